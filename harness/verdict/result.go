@@ -1,0 +1,121 @@
+package verdict
+
+// Schema is the version of the report.json format.
+const Schema = 1
+
+// TextJudged names the edition of the requirements that every verdict refers to.
+const TextJudged = "The ATN Panel's draft of SARPs 5.5.2.6 (Dynamic Local Retransmission Timer adaptation), " +
+	"5.5.2.2.13 and APRL entry ATN6. Published editions may number and word the provisions otherwise."
+
+// Campaign is the result of a run, as report.json stores it. Times are seconds on the stack's clock.
+type Campaign struct {
+	Schema  int     `json:"schema"`
+	Kind    string  `json:"kind"`
+	Verdict Verdict `json:"verdict"`
+	// Partial is set when the run was narrowed or cut short; Notes then says how.
+	Partial bool `json:"partial"`
+	// Notes must be read together with the verdict: scaled time, an interruption, a dead adapter.
+	Notes   []string `json:"notes,omitempty"`
+	Setup   Setup    `json:"setup"`
+	Clauses []Clause `json:"clauses"`
+}
+
+// Setup says what was tested and how, well enough to do it again.
+type Setup struct {
+	ToolVersion     string   `json:"tool_version"`
+	SuiteDigest     string   `json:"suite_digest"`
+	TextJudged      string   `json:"text_judged"`
+	TableProvenance string   `json:"table_provenance"`
+	IUT             string   `json:"iut"`
+	AdapterName     string   `json:"adapter_name,omitempty"`
+	Seed            uint64   `json:"seed"`
+	Clock           string   `json:"clock"`
+	TimeScale       float64  `json:"time_scale"`
+	Link            string   `json:"link,omitempty"`
+	Netem           string   `json:"netem,omitempty"`
+	Selection       []string `json:"selection,omitempty"`
+	// Started is RFC 3339, and absent on a virtual clock so that one seed gives one report.
+	Started   string  `json:"started,omitempty"`
+	Duration  float64 `json:"duration_s"`
+	LinkDelay float64 `json:"link_round_trip_s"`
+	Jitter    float64 `json:"link_jitter_s"`
+	Command   string  `json:"command"`
+}
+
+// Clause is the verdict on one provision.
+type Clause struct {
+	ID          string  `json:"id"`
+	Level       Level   `json:"level"`
+	Verdict     Verdict `json:"verdict"`
+	Title       string  `json:"title,omitempty"`
+	Requirement string  `json:"requirement,omitempty"`
+	// Reason explains any verdict but a plain pass.
+	Reason string `json:"reason,omitempty"`
+	// Diagnosis names what the stack does instead, after a failure or a deviation.
+	Diagnosis string     `json:"diagnosis,omitempty"`
+	Scenarios []Scenario `json:"scenarios,omitempty"`
+}
+
+// Scenario is the verdict on one Gherkin scenario, with its evidence.
+type Scenario struct {
+	// ID is the clause, a slash and a number; --clause takes it.
+	ID      string  `json:"id"`
+	Title   string  `json:"title"`
+	Line    int     `json:"line"`
+	Verdict Verdict `json:"verdict"`
+	Reason  string  `json:"reason,omitempty"`
+	Steps   []Step  `json:"steps"`
+	Checks  []Check `json:"checks,omitempty"`
+	// Trials holds every attempt, also those that were disturbed and done again.
+	Trials []Trial `json:"trials,omitempty"`
+	Rerun  string  `json:"rerun,omitempty"`
+}
+
+// Step is one line of Gherkin. It has no verdict if the scenario ended before it.
+type Step struct {
+	Keyword string  `json:"keyword"`
+	Text    string  `json:"text"`
+	Line    int     `json:"line"`
+	Verdict Verdict `json:"verdict,omitempty"`
+}
+
+// Check is one comparison of a measurement with what the clause asks for.
+type Check struct {
+	What      string  `json:"what"`
+	Verdict   Verdict `json:"verdict"`
+	Expected  string  `json:"expected"`
+	Seen      string  `json:"seen"`
+	Tolerance float64 `json:"tolerance_s"`
+	// Frames are numbered from 1, as Wireshark shows the capture.
+	Frames []int  `json:"frames,omitempty"`
+	Reason string `json:"reason,omitempty"`
+}
+
+// Trial is one scripted exchange with the stack, on a connection of its own.
+type Trial struct {
+	// Name is the twin's letter, or the trial's purpose, such as "scout".
+	Name string `json:"name"`
+	// Discarded says why the trial was done again and does not count.
+	Discarded string   `json:"discarded,omitempty"`
+	Packets   []Packet `json:"packets"`
+	Timers    []Timer  `json:"timers,omitempty"`
+}
+
+// Packet is one NPDU, as seen at the stack's end of the link.
+type Packet struct {
+	// Frame is 0 for a packet that the link dropped before it reached the stack.
+	Frame   int     `json:"frame,omitempty"`
+	At      float64 `json:"at_s"`
+	FromIUT bool    `json:"from_iut"`
+	Summary string  `json:"summary"`
+	Lost    bool    `json:"lost,omitempty"`
+}
+
+// Timer is one observed expiry of T1, beside the value that 5.5.2.6.3.2 recommends after the same history.
+type Timer struct {
+	At          float64 `json:"at_s"`
+	T1          float64 `json:"t1_s"`
+	Recommended float64 `json:"recommended_s"`
+	Lower       float64 `json:"lower_s"`
+	Upper       float64 `json:"upper_s"`
+}
