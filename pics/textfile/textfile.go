@@ -1,0 +1,79 @@
+// Package textfile reads a text file however an editor or a spreadsheet saved it.
+package textfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// Read returns the octets of a file, and refuses one longer than limit.
+func Read(path string, limit int64) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if err != nil {
+		return nil, err
+	}
+	if int64(len(data)) > limit {
+		return nil, fmt.Errorf("%s is larger than the limit of %d KiB", path, limit>>10)
+	}
+	return data, nil
+}
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode returns data as UTF-8 with LF line ends and no byte-order mark. It reads UTF-8, UTF-16 with
+// or without a mark and UTF-32 with one, and takes any other text to be Windows-1252.
+func Decode(data []byte) (string, error) {
+	if from := detect(data); from != nil {
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return "", errors.New("this is not a text file; save it as plain text")
+	}
+	const mark, dosEndOfFile = "\ufeff", "\x1a"
+	return lineEnds.Replace(strings.TrimSuffix(strings.TrimLeft(string(data), mark), dosEndOfFile)), nil
+}
+
+// detect returns nil for data that needs no decoding.
+func detect(data []byte) encoding.Encoding {
+	begins := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	var zeros [2]int
+	for i, octet := range data {
+		if octet == 0 {
+			zeros[i%2]++
+		}
+	}
+	// Text in a Latin script leaves the high octet of most UTF-16 units zero.
+	most := len(data) / 4
+	switch {
+	case begins("\xff\xfe\x00\x00"), begins("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.UseBOM)
+	case begins("\xfe\xff"), zeros[0] > most:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case begins("\xff\xfe"), zeros[1] > most:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case begins("\xef\xbb\xbf"):
+		return unicode.UTF8
+	case utf8.Valid(data):
+		return nil
+	default:
+		return charmap.Windows1252
+	}
+}
