@@ -1,0 +1,75 @@
+package iut
+
+import (
+	"fmt"
+	"time"
+)
+
+// DefaultTimeout is how long an adapter has to answer a request, unless Options say otherwise.
+const DefaultTimeout = 5 * time.Second
+
+// The limits that docs/connecting.md states.
+const (
+	// helloPatience multiplies the timeout for hello, when the adapter is still starting.
+	helloPatience = 3
+
+	mebibyte = 1 << 20
+	maxLine  = mebibyte
+	// A burst is one answer or, on a real clock, a second without an answer.
+	maxBurstLines = 10_000
+	maxBurstBytes = 16 * mebibyte
+
+	// A stack that asks for maxRestlessWakes in a row, each under minWakeStep away, would never let a run end.
+	maxRestlessWakes = 10_000
+	minWakeStep      = 100 * time.Microsecond
+)
+
+// burst counts what an adapter sends in one go.
+type burst struct{ lines, bytes int }
+
+func (b *burst) add(size int, within string) error {
+	b.lines++
+	b.bytes += size
+	switch {
+	case b.lines > maxBurstLines:
+		return fmt.Errorf("flooded the harness: more than %d events %s", maxBurstLines, within)
+	case b.bytes > maxBurstBytes:
+		return fmt.Errorf("flooded the harness: more than %d MiB of events %s", maxBurstBytes/mebibyte, within)
+	}
+	return nil
+}
+
+// wakeGuard refuses the wakes that would turn virtual time back or stop it.
+type wakeGuard struct {
+	asked    time.Duration
+	restless int
+}
+
+// check also rounds the answer's wake up to a whole microsecond, and drops one that is never due.
+func (g *wakeGuard) check(r Request, a *Answer) error {
+	if !a.Waking || a.Wake >= never {
+		a.Wake, a.Waking, g.restless = 0, false, 0
+		return nil
+	}
+	a.Wake = ceilMicro(a.Wake)
+	step := a.Wake - r.Now
+	switch {
+	case a.Wake < r.Now:
+		return fmt.Errorf(`asked to wake in the past, at %d µs when "now" was %d µs; `+
+			`"wake" is a time, not a delay, and is left out when no timer runs`, a.Wake.Microseconds(), r.Now.Microseconds())
+	case step >= minWakeStep:
+		g.restless = 0
+	case r.Now >= g.asked:
+		g.restless++
+	}
+	g.asked = a.Wake
+	switch {
+	case g.restless < maxRestlessWakes:
+		return nil
+	case step == 0:
+		return fmt.Errorf("keeps asking to wake at the very same instant, %d µs, so time cannot pass; "+
+			`a timer is due when "now" equals its "wake"`, a.Wake.Microseconds())
+	}
+	return fmt.Errorf("asked %d times in a row to wake less than %v later, so time barely passes; "+
+		`"wake" is in microseconds`, maxRestlessWakes, minWakeStep)
+}

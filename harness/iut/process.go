@@ -1,0 +1,133 @@
+package iut
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/google/shlex"
+)
+
+// exitGrace is how long an adapter has at each step of being ended.
+const exitGrace = 500 * time.Millisecond
+
+func splitCommand(command string) ([]string, error) {
+	if runtime.GOOS == "windows" {
+		command = strings.ReplaceAll(command, `\`, `\\`) // there it separates folders
+	}
+	words, err := shlex.Split(command)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("adapter command %q has an open quote or ends in a backslash", command)
+	case len(words) == 0:
+		return nil, errors.New("the adapter command is empty: want exec:COMMAND")
+	}
+	return words, nil
+}
+
+// process is the transport to a child process.
+type process struct {
+	io.Reader
+	io.Writer
+	stdin, stdout, stderr *os.File
+
+	family *family
+	tail   tail
+	// exited is closed once state is set and the family is dead; drained, once stderr is read.
+	exited, drained chan struct{}
+	state           *os.ProcessState
+}
+
+func startProcess(words []string) (*process, error) {
+	cmd := exec.Command(words[0], words[1:]...)
+	p := &process{exited: make(chan struct{}), drained: make(chan struct{})}
+	// Pipes of our own, because Cmd.Wait would close its pipes on an answer that is still unread.
+	childIn, stdin, errIn := os.Pipe()
+	stdout, childOut, errOut := os.Pipe()
+	stderr, childErr, errErr := os.Pipe()
+	defer closeFiles(childIn, childOut, childErr)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = childIn, childOut, childErr
+	p.stdin, p.stdout, p.stderr, p.Writer, p.Reader = stdin, stdout, stderr, stdin, stdout
+
+	err := errors.Join(errIn, errOut, errErr)
+	if err == nil {
+		p.family, err = startFamily(cmd)
+	}
+	if err != nil {
+		closeFiles(stdin, stdout, stderr)
+		return nil, fmt.Errorf("cannot start the adapter: %w%s", err, startHint(words[0], err))
+	}
+	go func() {
+		_, _ = io.Copy(&p.tail, stderr) // ends when the pipe is closed, at either end
+		close(p.drained)
+	}()
+	go func() {
+		_ = cmd.Wait() // the state tells more
+		p.state = cmd.ProcessState
+		p.family.end()
+		close(p.exited)
+	}()
+	return p, nil
+}
+
+func startHint(program string, err error) string {
+	if !errors.Is(err, exec.ErrNotFound) && !errors.Is(err, os.ErrNotExist) {
+		return ""
+	}
+	_, absent := os.Stat(program)
+	switch {
+	case strings.ContainsAny(program, "=~$") || program == "cd":
+		return "; no shell interprets the command, so write exec:sh -c '…' if it needs one"
+	case absent != nil:
+		return ""
+	case errors.Is(err, exec.ErrNotFound):
+		return "; for the file in this folder, write ./" + program
+	}
+	return "; the file exists, so the interpreter that it names does not"
+}
+
+func closeFiles(files ...*os.File) {
+	for _, file := range files {
+		file.Close()
+	}
+}
+
+func within(limit time.Duration, done <-chan struct{}) bool {
+	select {
+	case <-done:
+		return true
+	case <-time.After(limit):
+		return false
+	}
+}
+
+func (p *process) hangUp(gently bool) {
+	if gently {
+		p.stdin.Close()
+		if !within(exitGrace, p.exited) {
+			p.family.terminate()
+			within(exitGrace, p.exited)
+		}
+	}
+	p.family.end()
+	within(exitGrace, p.exited)
+	within(exitGrace, p.drained)
+	closeFiles(p.stdin, p.stdout, p.stderr)
+}
+
+func (p *process) lost(err error) error {
+	switch {
+	case within(exitGrace, p.exited):
+		return fmt.Errorf("exited (%v)", p.state)
+	case errors.Is(err, io.EOF):
+		return errors.New("closed its stdout")
+	}
+	return errors.New("closed its stdin")
+}
+
+func (p *process) postscript() string { return p.tail.postscript() }
