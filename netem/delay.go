@@ -16,6 +16,8 @@ type delay struct {
 	erlang erlang
 	// distribution is the name that was asked for, if any.
 	distribution string
+	// inherited marks a profile's distribution, which a constant delay does away with.
+	inherited bool
 
 	started bool
 	normal  float64
@@ -28,6 +30,9 @@ func parseDelay(w *words, m *model) {
 	if w.atNumber() {
 		d.jitter = w.time()
 	}
+	if d.jitter == 0 && d.inherited {
+		d.distribution = ""
+	}
 	d.correlation = w.probabilityOr(0)
 }
 
@@ -35,7 +40,7 @@ func (d *delay) settle() error {
 	if d.distribution == "erlang" {
 		return d.settleErlang()
 	}
-	if d.distribution != "" && d.mean == 0 && d.jitter == 0 {
+	if d.distribution != "" && d.jitter == 0 {
 		return errors.New("distribution needs a delay with jitter, as in \"delay 2s 500ms\"")
 	}
 	d.shape = uniform

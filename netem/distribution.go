@@ -13,7 +13,7 @@ var shapes = map[string]func(z float64) float64{
 // parseDistribution reads NAME, or erlang [K].
 func parseDistribution(w *words, m *model) {
 	d := &m.delay
-	d.distribution = w.next()
+	d.distribution, d.inherited = w.next(), false
 	if d.distribution == "erlang" {
 		d.erlang.k = float64(w.integerOr(0, 1, maxErlangK))
 	} else if shapes[d.distribution] == nil {

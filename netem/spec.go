@@ -84,6 +84,7 @@ func (s *Spec) read(fields []string) error {
 		if err := s.apply(strings.Fields(profiles[i].Options)); err != nil {
 			return err
 		}
+		s.models[Forward].delay.inherited, s.models[Reverse].delay.inherited = true, true
 		fields = fields[1:]
 	}
 	if err := s.apply(fields); err != nil {

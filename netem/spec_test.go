@@ -1,0 +1,85 @@
+package netem_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/atnconform/atnconform/netem"
+)
+
+var _ = Describe("A specification", func() {
+	It("gives a text that parses again", func() {
+		Expect(netem.Spec{}.String()).To(Equal("perfect"))
+		Expect(parsed(netem.Spec{}.String()).Perfect()).To(BeTrue())
+		Expect(parsed(" VDL2\tloss  5%\n").String()).To(Equal("vdl2 loss 5%"))
+		Expect(parsed("delay 1s").Perfect()).To(BeFalse())
+	})
+
+	It("takes a profile's name for its options", func() {
+		for _, p := range netem.Profiles() {
+			Expect(arrivals(link(p.Name), everySecond(200)...)).To(Equal(arrivals(link(p.Options), everySecond(200)...)), p.Name)
+		}
+	})
+
+	DescribeTable("is refused with the cause",
+		func(text, cause string) { Expect(netem.Parse(text)).Error().To(MatchError(ContainSubstring(cause))) },
+		EntryDescription("%.40q"),
+		Entry(nil, "vdl3", "a profile (perfect, ground, vdl2, satellite, hf) may come first"),
+		Entry(nil, "delay 1s hf", `unexpected "hf"`),
+		Entry(nil, "delay", "but the text ends"),
+		Entry(nil, "delay 100", `delay: expected a time with its unit`),
+		Entry(nil, "delay -1s", `not "-1s"`),
+		Entry(nil, "delay 1e99s", `not "1e99s"`),
+		Entry(nil, "loss 101%", "from 0% to 100%"),
+		Entry(nil, "loss nan", `not "nan"`),
+		Entry(nil, "loss 0,5%", `not "0,5%"`),
+		Entry(nil, "loss state 60% 10% 0 0 60%", "100% at most"),
+		Entry(nil, "loss 1% ecn", "ecn is not supported"),
+		Entry(nil, "rate 0bit", "1bit or more"),
+		Entry(nil, "limit 0", "from 1 to"),
+		Entry(nil, "reorder 10%", "reorder needs a delay"),
+		Entry(nil, "forward delay 1s reverse reorder 10%", "reorder needs a delay"),
+		Entry(nil, "delay 1s gap 5", "gap needs reorder"),
+		Entry(nil, "delay 1s distribution normal", "needs a delay with jitter"),
+		Entry(nil, "delay 1s distribution erlang", "k or a jitter"),
+		Entry(nil, "delay 1s 1s distribution cauchy", `not "cauchy"`),
+		Entry(nil, "outage 1s 10s every 5s", "a period longer than the outage"),
+		Entry(nil, "congestion-reports", "give a limit or a rate"),
+		Entry(nil, strings.Repeat("loss 1% ", 1000), "longer than 4096"),
+	)
+})
+
+func FuzzParse(f *testing.F) {
+	f.Add(everything)
+	f.Add("loss state 1% 2% 3% 4% 5% reverse delay 1s 1ms 99.99% distribution erlang 1 rate 1bit 20 100 5 step 2s -1s")
+	for _, p := range netem.Profiles() {
+		f.Add(p.Name + " forward " + p.Options)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		spec, err := netem.Parse(text)
+		if err != nil {
+			return
+		}
+		again, err := netem.Parse(spec.String())
+		if err != nil {
+			t.Fatalf("%q does not parse again: %v", spec, err)
+		}
+		l, twin := netem.NewLink(spec, netem.Reverse, 1), netem.NewLink(again, netem.Reverse, 1)
+		for size := range len(packet) {
+			now := time.Duration(size) * time.Second
+			fate := l.Send(now, packet[:size], netem.Script{})
+			if (len(fate.Arrivals) > 0) != (fate.Drop == netem.NotDropped) || twin.Send(now, packet[:size], netem.Script{}).Drop != fate.Drop {
+				t.Fatalf("inconsistent fate %+v", fate)
+			}
+			for _, arrival := range fate.Arrivals {
+				if arrival.At < now || len(arrival.Octets) != size {
+					t.Fatalf("%d octets sent at %v arrived as %+v", size, now, arrival)
+				}
+			}
+		}
+	})
+}
