@@ -1,0 +1,97 @@
+package refstack
+
+import (
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+const class = 4
+
+// agreement is what the CR proposes, and then what the CC settles.
+type agreement struct {
+	format     osi.Format
+	checksums  osi.Checksums
+	tpduSize   int
+	expedited  bool
+	windowTime time.Duration
+}
+
+// begin makes the connection's proposal, its timer and its window.
+func (c *connection) begin(first state) {
+	o := c.options
+	c.state = first
+	c.agreement = agreement{checksums: osi.Fletcher, tpduSize: o.TPDUSize, expedited: o.Expedited, windowTime: o.WindowTime}
+	if o.Extended {
+		c.format = osi.Extended
+	}
+	if o.ATNChecksum {
+		c.checksums |= osi.ATN32
+	}
+	c.timer, c.window = newTimer(o, first == crSent), newWindow(o)
+}
+
+// agree narrows the proposal by the peer's CR or CC.
+func (c *connection) agree(t *osi.TPDU) {
+	c.peerRef = t.SrcRef
+	if t.Format == osi.Normal {
+		c.format = osi.Normal
+	}
+	c.checksums = c.stack.checksumFor(t)
+	c.tpduSize = min(c.tpduSize, t.Params.TPDUSize())
+	c.expedited = c.expedited && t.Params.Options()&osi.UseExpedited != 0
+	c.timer.RemoteAck, _ = t.Params.AckTime()
+	// A peer that gives up sooner than W must hear from us sooner, with room for one lost AK.
+	if patience, _ := t.Params.Inactivity(); patience > 0 && patience <= c.windowTime {
+		c.windowTime = max(patience/3, time.Second)
+	}
+}
+
+func (c *connection) request(calling, called []byte) {
+	c.begin(crSent)
+	c.offer(osi.CR, calling, called)
+}
+
+func (c *connection) confirm(cr *osi.TPDU) {
+	c.begin(ccSent)
+	c.agree(cr)
+	c.offer(osi.CC, cr.Params.CallingTSEL(), cr.Params.CalledTSEL())
+	c.window.Granted(int(cr.Credit))
+}
+
+func (c *connection) offer(kind osi.Type, calling, called []byte) {
+	if c.options.Amend != nil {
+		c.options.Amend(c.timer, c.window)
+	}
+	var additional osi.Options
+	if c.expedited {
+		additional = osi.UseExpedited
+	}
+	t := c.tpdu(kind)
+	_, credit := c.window.Advertise(0, c.options.Credit)
+	t.Class, t.Credit = class, uint16(credit)
+	t.Params = t.Params.WithTPDUSize(c.tpduSize).WithSelectors(calling, called).WithOptions(additional).
+		WithAckTime(c.options.AckTime).WithInactivity(c.options.Inactivity)
+	c.control = c.launch(t)
+}
+
+// completeHandshake opens the connection if this TPDU acknowledges its CR or CC.
+func (c *connection) completeHandshake(t *osi.TPDU) {
+	if (t.Type == osi.CC) != (c.state == crSent) {
+		return
+	}
+	if t.Type == osi.CC {
+		unproposed := t.Class != class || t.SrcRef == 0 || t.Format == osi.Extended && c.format != osi.Extended
+		c.agree(t)
+		if unproposed {
+			c.release(osi.ReasonNegotiationFailed)
+			return
+		}
+		c.window.Granted(int(t.Credit))
+	}
+	covered := []*Sent{c.control}
+	c.state, c.control, c.windowDue = open, nil, c.after(c.windowTime)
+	c.tell(iut.EventConnected, nil)
+	c.receiveOpen(t, covered)
+}

@@ -1,0 +1,107 @@
+package refstack
+
+import (
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// launch sends the first copy of a TPDU that must be acknowledged.
+func (c *connection) launch(t osi.TPDU) *Sent {
+	if t.Type == osi.DT && c.options.Concatenate && c.ackDue != never {
+		c.transmit(c.ak(), t)
+	} else {
+		c.transmit(t)
+	}
+	s := &Sent{Type: t.Type, First: c.clock(), Last: c.clock(), Copies: 1, tpdu: t}
+	c.arm(s)
+	return s
+}
+
+func (c *connection) arm(s *Sent) { s.Deadline = c.after(c.timer.Interval(c.clock(), s)) }
+
+// timed yields each TPDU whose retransmission timer runs.
+func (c *connection) timed(yield func(*Sent) bool) {
+	dts := c.flight
+	if c.options.TimerPerConnection && len(dts) > 1 {
+		dts = dts[:1]
+	}
+	for _, group := range [...][]*Sent{{c.control, c.ed}, dts} {
+		for _, s := range group {
+			if s != nil && !yield(s) {
+				return
+			}
+		}
+	}
+}
+
+// rearm follows an AK. A DT that a shrunken window leaves out is not resent until the window returns.
+func (c *connection) rearm(progress bool) {
+	for place, s := range c.flight {
+		switch {
+		case place >= c.window.Credit:
+			s.Deadline = never
+		case s.Deadline == never, place == 0 && progress && c.options.TimerPerConnection:
+			c.arm(s)
+		}
+	}
+}
+
+func (c *connection) wake() time.Duration {
+	wake := min(c.ackDue, c.windowDue, c.inactiveAt)
+	for s := range c.timed {
+		wake = min(wake, s.Deadline)
+	}
+	return wake
+}
+
+func (c *connection) fireTimers() {
+	now := c.stack.now
+	if c.inactiveAt <= now {
+		c.giveUp()
+		return
+	}
+	var expired []*Sent
+	for s := range c.timed {
+		if s.Deadline <= now {
+			expired = append(expired, s)
+		}
+	}
+	if len(expired) > 0 {
+		c.timeOut(expired)
+	}
+	if min(c.ackDue, c.windowDue) <= now {
+		c.transmit(c.ak())
+	}
+}
+
+// timeOut counts timers that expire together as one timeout.
+func (c *connection) timeOut(expired []*Sent) {
+	if slices.ContainsFunc(expired, func(s *Sent) bool { return s.Copies >= c.options.MaxTransmissions }) {
+		c.giveUp()
+		return
+	}
+	c.timer.Expired(expired[0])
+	if c.state == open {
+		c.window.TimedOut()
+	}
+	if c.options.ResendAll && expired[len(expired)-1].Type == osi.DT {
+		expired = slices.DeleteFunc(expired, func(s *Sent) bool { return s.Type == osi.DT })
+		expired = append(expired, c.flight[:min(len(c.flight), c.window.Credit)]...)
+	}
+	for _, s := range expired {
+		s.Copies++
+		s.Last = c.clock()
+		c.arm(s)
+		c.transmit(s.tpdu)
+	}
+}
+
+func (c *connection) giveUp() {
+	if c.state == drSent || c.options.SilentGiveUp {
+		c.close()
+	} else {
+		c.release(osi.ReasonUnspecified)
+	}
+}
