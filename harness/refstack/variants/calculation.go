@@ -1,0 +1,66 @@
+package variants
+
+import (
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/rto"
+)
+
+// calculationFaults have a valid sample, and do not turn it into a new T1.
+func calculationFaults() []Variant {
+	stale := func(name, summary string, amend func(*timer), also ...string) Variant {
+		return fault(name, summary, timerRule(amend), append([]string{recompute, measureEach, validSample, formula}, also...)...)
+	}
+	return []Variant{
+		stale("t1-static", "never computes T1 from a sample", static, measureNewest, adaptiveTimer),
+		stale("t1-one-step-late", "sets T1 from the sample before the latest", oneStepLate, measureNewest),
+		stale("t1-not-after-handshake", "feeds the handshake's sample to the estimator, but keeps the initial T1", notAfterHandshake),
+		stale("t1-never-falls", "after the handshake lets a sample raise T1, but never lower it", neverFalls, measureNewest, adaptiveTimer),
+		stale("backoff-kept-after-sample", "keeps a backed-off T1 even after a valid sample", backOffKept),
+	}
+}
+
+func static(t *timer) { t.Sampled = func(rto.Sample) {} }
+
+func oneStepLate(t *timer) {
+	next := t.T1
+	t.Sampled = func(s rto.Sample) {
+		t.Set(next)
+		next = t.Estimate(s)
+	}
+}
+
+func notAfterHandshake(t *timer) {
+	lawful := t.Acknowledged
+	t.Acknowledged = func(a ack) {
+		before := t.T1
+		lawful(a)
+		if s := valid(a); s != nil && s.Type != osi.DT {
+			t.T1 = before
+		}
+	}
+}
+
+func neverFalls(t *timer) {
+	started, lawful := false, t.Sampled
+	t.Sampled = func(s rto.Sample) {
+		before := t.T1
+		lawful(s)
+		if started {
+			t.T1 = max(t.T1, before)
+		}
+		started = true
+	}
+}
+
+func backOffKept(t *timer) {
+	backedOff, expired, sampled := false, t.Expired, t.Sampled
+	t.Expired = func(s *sent) {
+		backedOff = true
+		expired(s)
+	}
+	t.Sampled = func(s rto.Sample) {
+		if !backedOff {
+			sampled(s)
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package variants
+
+import (
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// timingFaults measure the wrong round trip, or one round trip twice.
+func timingFaults() []Variant {
+	return []Variant{
+		resampled("duplicate-ak-sampled", "times the last DT again on each duplicate AK", osi.DT, osi.AK),
+		resampled("duplicate-cc-sampled", "times the CR again on a duplicate CC", osi.CR, osi.CC),
+		resampled("later-dt-sampled", "times the CC again on each DT that it receives", osi.CC, osi.DT),
+
+		cumulative("oldest", "times the oldest DT, as the 1995 proposal has it", func(t *timer, a ack) {
+			t.Sampled(a.Since(a.Covered[0].First))
+		}),
+		cumulative("each", "takes a sample for every DT", func(t *timer, a ack) {
+			for _, s := range a.Covered {
+				t.Sampled(a.Since(s.First))
+			}
+		}),
+		cumulative("mean", "takes the mean of the DTs' round trips", func(t *timer, a ack) {
+			var sum time.Duration
+			for _, s := range a.Covered {
+				sum += s.First - a.Covered[0].First
+			}
+			t.Sampled(a.Since(a.Covered[0].First + sum/time.Duration(len(a.Covered))))
+		}),
+		cumulative("nothing", "takes no sample", func(*timer, ack) {}, measureEach, validSample, recompute),
+
+		fault("partial-ak-times-newest", "times the newest DT sent, though the AK does not cover it",
+			insteadOfSample(func(a ack) bool { return len(a.Pending) > 0 }, func(t *timer, a ack) {
+				t.Sampled(a.Since(a.Pending[len(a.Pending)-1].First))
+			}), measureNewest, measureEach, formula),
+	}
+}
+
+// insteadOfSample replaces the handling of those valid samples that match.
+func insteadOfSample(match func(ack) bool, handle func(*timer, ack)) func(*build) {
+	return timerRule(func(t *timer) {
+		lawful := t.Acknowledged
+		t.Acknowledged = func(a ack) {
+			if valid(a) != nil && match(a) {
+				handle(t, a)
+			} else {
+				lawful(a)
+			}
+		}
+	})
+}
+
+func cumulative(name, summary string, handle func(*timer, ack), also ...string) Variant {
+	return fault("cumulative-ak-times-"+name, "on an AK for several DTs "+summary,
+		insteadOfSample(func(a ack) bool { return len(a.Covered) > 1 }, handle),
+		append([]string{measureNewest, formula}, also...)...)
+}
+
+// resampled takes a TPDU that acknowledges nothing new for another answer to the last one timed.
+func resampled(name, summary string, timed, by osi.Type) Variant {
+	return fault(name, summary, timerRule(func(t *timer) {
+		var last *sent
+		lawful := t.Acknowledged
+		t.Acknowledged = func(a ack) {
+			lawful(a)
+			switch {
+			case len(a.Covered) > 0:
+				last = valid(a)
+			case last != nil && last.Type == timed && a.By == by:
+				t.Sampled(a.Since(last.First))
+			}
+		}
+	}), measureEach, measureNewest, formula)
+}
