@@ -127,8 +127,11 @@ func parseReply(line []byte) (reply, error) {
 	default:
 		r.Kind = ""
 	}
+	if f.err != nil {
+		return reply{}, f.err
+	}
 	r.fields = f
-	return r, f.err
+	return r, nil
 }
 
 // identity reads the done that answers hello.

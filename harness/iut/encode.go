@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -11,8 +12,7 @@ import (
 type object []byte
 
 func beginObject(buf []byte, key, name string) object {
-	buf = append(append(append(buf, `{"`...), key...), `":"`...)
-	return append(append(buf, name...), '"')
+	return append(object(buf), '{').text(key, name)
 }
 
 func (o object) key(key string) object {
@@ -35,6 +35,9 @@ func (o object) octets(key string, data []byte) object {
 }
 
 func (o object) text(key, text string) object {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r < 'a' || r > 'z' }) {
+		return append(append(append(o.key(key), '"'), text...), '"')
+	}
 	quoted, _ := json.Marshal(text) // a string always marshals
 	return append(o.key(key), quoted...)
 }

@@ -108,7 +108,7 @@ func (w *Wire) Send(npdu []byte) (time.Time, error) {
 			return left, nil
 		}
 		if !w.survives(err) || attempt == attempts {
-			return left, w.failure(err)
+			return time.Time{}, w.failure(err)
 		}
 	}
 }
