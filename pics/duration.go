@@ -94,5 +94,5 @@ func formatDuration(d time.Duration) string {
 	if d > 0 && d < time.Second {
 		return strconv.FormatFloat(float64(d)/float64(time.Millisecond), 'f', -1, 64) + "ms"
 	}
-	return strconv.FormatFloat(float64(d)/float64(time.Second), 'f', -1, 64) + "s"
+	return strconv.FormatFloat(seconds(d), 'f', -1, 64) + "s"
 }

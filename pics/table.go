@@ -9,10 +9,10 @@ import (
 )
 
 //go:embed table.yaml
-var builtInTable []byte
+var builtInTable string
 
 var defaultTable = sync.OnceValue(func() Table {
-	table, err := ParseTable("table.yaml", builtInTable)
+	table, err := ParseTable("table.yaml", []byte(builtInTable))
 	if err != nil {
 		panic(err)
 	}
@@ -21,6 +21,9 @@ var defaultTable = sync.OnceValue(func() Table {
 
 // DefaultTable is the built-in Table 5.5-1. Its Provenance says how far it can be trusted.
 func DefaultTable() Table { return defaultTable() }
+
+// DefaultTableFile is the commented file behind DefaultTable, for a user to edit.
+func DefaultTableFile() string { return builtInTable }
 
 // LoadTable reads a file that replaces Table 5.5-1.
 func LoadTable(path string) (Table, error) {
@@ -38,14 +41,10 @@ func ParseTable(name string, data []byte) (Table, error) {
 	if err := d.err(); err != nil {
 		return Table{}, err
 	}
-	const disorder = "the minimum, nominal and maximum values do not rise in that order; check them and their units"
-	for _, c := range t.timeColumns() {
-		if !c.figures.holds(c.figures.Nominal) {
-			d.refuse(c.symbol, disorder)
+	for _, c := range t.Beside(PICS{}) {
+		if c.Minimum > c.Nominal || c.Nominal > c.Maximum {
+			d.refuse(c.Symbol, "the minimum, nominal and maximum values do not rise in that order; check them and their units")
 		}
-	}
-	if !t.N.holds(t.N.Nominal) {
-		d.refuse("N", disorder)
 	}
 	if err := d.err(); err != nil {
 		return Table{}, err
@@ -56,26 +55,15 @@ func ParseTable(name string, data []byte) (Table, error) {
 // YAML is the canonical form of the table, which ParseTable reads back.
 func (t Table) YAML() []byte { return []byte(writeDocument("", t.entries())) }
 
-func (r Range[T]) holds(v T) bool { return r.Minimum <= v && v <= r.Maximum }
-
-type timeColumn struct {
-	symbol  string
-	figures *Range[time.Duration]
-}
-
-func (t *Table) timeColumns() []timeColumn {
-	return []timeColumn{{"M", &t.M}, {"E", &t.E}, {"A", &t.A}, {"T1", &t.T1}, {"R", &t.R}, {"L", &t.L}, {"I", &t.I}, {"W", &t.W}}
-}
-
 func (t *Table) entries() []entry {
-	entries := []entry{
+	return []entry{
 		{key: "table", value: formatVersion()},
 		{key: "provenance", required: true, value: text(&t.Provenance), help: "where the figures come from, which every report repeats"},
+		column("M", &t.M, duration), column("E", &t.E, duration), column("A", &t.A, duration),
+		column("T1", &t.T1, duration), column("R", &t.R, duration),
+		column("N", &t.N, func(n *int) value { return count(n, maxTransmissions) }),
+		column("L", &t.L, duration), column("I", &t.I, duration), column("W", &t.W, duration),
 	}
-	for _, c := range t.timeColumns() {
-		entries = append(entries, column(c.symbol, c.figures, duration))
-	}
-	return append(entries, column("N", &t.N, func(n *int) value { return count(n, maxTransmissions) }))
 }
 
 func column[T int | time.Duration](symbol string, r *Range[T], kind func(*T) value) entry {

@@ -1,0 +1,85 @@
+package reports
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+	"github.com/atnconform/atnconform/reports/internal/page"
+)
+
+func stackName(p pics.PICS) string { return strings.TrimSpace(p.Name + " " + p.Version) }
+
+func profileName(p pics.PICS) string { return strings.ReplaceAll(string(p.Profile), "-", "/") }
+
+func statementFacts(p pics.PICS) page.Facts {
+	t := p.Timers
+	stated := func(d time.Duration) string { return when(d != 0, page.Seconds(d.Seconds())) }
+	return page.Facts{
+		{Name: "Name", Value: p.Name},
+		{Name: "Version", Value: p.Version},
+		{Name: "Profile", Value: profileName(p)},
+		{Name: "Roles", Value: joinStated(" and ", when(p.Initiator, "initiator"), when(p.Responder, "responder"))},
+		{Name: "Options", Value: fmt.Sprintf("expedited data: %s; congestion window: %s; congestion signal: %s",
+			yesOrNo(p.ExpeditedData), yesOrNo(p.CongestionWindow), yesOrNo(p.CongestionSignal))},
+		{Name: "T1", Value: fmt.Sprintf("starts at %s, and stays from %s to %s", stated(t.T1Initial), page.Seconds(t.T1Min.Seconds()), stated(t.T1Max))},
+		{Name: "Transmissions, N", Value: strconv.Itoa(t.MaxTransmissions)},
+		{Name: "Clock tick", Value: stated(t.Granularity)},
+		{Name: "Longest round trip", Value: stated(t.MaxExpectedRTT)},
+		{Name: "Connections at once", Value: when(p.MaxConnections != 0, strconv.Itoa(p.MaxConnections))},
+		{Name: "NSAP", Value: fmt.Sprintf("%x", p.NSAP), Verbatim: true},
+		{Name: "Transport selector", Value: fmt.Sprintf("%x", p.TSEL), Verbatim: true},
+	}
+}
+
+func parameterTable(p pics.PICS, t pics.Table) page.Table {
+	table := page.Table{Caption: "Table 5.5-1 as used, beside the initial values that the PICS declares", Columns: page.Columns("Parameter")}
+	for _, title := range []string{"Minimum", "Nominal", "Maximum", "Declared"} {
+		table.Columns = append(table.Columns, page.Column{Title: title, Numeric: true})
+	}
+	for _, v := range t.Beside(p) {
+		declared := "–"
+		if v.Declared != 0 {
+			declared = v.Format(v.Declared)
+		}
+		table.Rows = append(table.Rows, page.Row(v.Symbol+", "+v.Name, v.Format(v.Minimum), v.Format(v.Nominal), v.Format(v.Maximum), declared))
+	}
+	return table
+}
+
+// ReviewVerdict is the verdict on a PICS by itself.
+func ReviewVerdict(r pics.Review) verdict.Verdict {
+	worst := verdict.Pass
+	for _, finding := range r.Findings {
+		worst = verdict.Worst(worst, gradeVerdicts[finding.Grade])
+	}
+	return worst
+}
+
+var gradeVerdicts = map[pics.Grade]verdict.Verdict{pics.Met: verdict.Pass, pics.Deviation: verdict.Deviation, pics.Violation: verdict.Fail}
+
+// PrintReview writes the static review of a PICS.
+func PrintReview(w io.Writer, r pics.Review) error {
+	var findings []page.Block
+	for _, f := range r.Findings {
+		text := fmt.Sprintf("%s%s: %s: %s", r.Path, when(f.Line > 0, fmt.Sprintf(":%d", f.Line)), f.Key, f.Text)
+		if f.Grade == pics.Remark {
+			findings = append(findings, page.Note(text))
+		} else {
+			findings = append(findings, page.Section{Verdict: gradeVerdicts[f.Grade], Title: text + " (" + f.Clause + ")"})
+		}
+	}
+	banner := page.Banner{Verdict: ReviewVerdict(r), Headline: "The PICS breaks no requirement", Detail: `Only "atnconform run" shows whether the stack does what its PICS says.`}
+	if banner.Verdict == verdict.Fail {
+		banner.Headline, banner.Detail = "A stack with this PICS cannot conform", ""
+	}
+	return page.Page{Title: "Static review of a PICS", Blocks: []page.Block{
+		append(statementFacts(r.PICS), page.Fact{Name: "Table 5.5-1", Value: when(r.PICS.Profile == pics.AirGround, r.Table.Provenance)}),
+		page.Section{Title: "Findings", Blocks: findings},
+		banner,
+	}}.Print(w)
+}
