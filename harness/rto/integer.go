@@ -11,7 +11,7 @@ type integerSARPs struct {
 
 // NewIntegerSARPs returns the SARPs' formula as a kernel computes it: in whole
 // ticks, with Jacobson's scaled integers. Samples are rounded down to a tick and
-// AR up. A tick below one nanosecond counts as one.
+// AR up, and the timeout is one tick at least. A tick below one nanosecond counts as one.
 func NewIntegerSARPs(tick time.Duration) Estimator {
 	return &integerSARPs{tick: max(tick, 1)}
 }
@@ -21,7 +21,7 @@ func (e *integerSARPs) Observe(s Sample) time.Duration {
 	e.mean8 += err
 	e.deviation4 += max(err, -err) - e.deviation4>>2
 	remoteAck := int64((s.RemoteAck + e.tick - 1) / e.tick)
-	return time.Duration(e.mean8>>3+e.deviation4+remoteAck) * e.tick
+	return time.Duration(max(e.mean8>>3+e.deviation4+remoteAck, 1)) * e.tick
 }
 
 func (e *integerSARPs) Predict() time.Duration { return time.Duration(e.mean8>>3) * e.tick }

@@ -82,6 +82,10 @@ var _ = Describe("An estimator", func() {
 		EntryDescription("m = %v"), Entry(nil, 0.0), Entry(nil, 1.0), Entry(nil, 4.0), Entry(nil, 9.0),
 	)
 
+	It("waits one tick where the round trip is shorter than that", func() {
+		Expect(rto.NewIntegerSARPs(time.Second).Observe(rto.Sample{RTT: time.Millisecond})).To(Equal(time.Second))
+	})
+
 	It("never overflows into a negative timeout", func() {
 		Expect(named("rfc793:beta=100").Observe(rto.Sample{RTT: math.MaxInt64 / 2})).To(BeNumerically(">", 0))
 	})

@@ -1,0 +1,194 @@
+package study
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// layout says where in a table the round trips are.
+type layout struct {
+	// heading is empty in a table of bare numbers.
+	heading row
+	body    []row
+	// sent is -1 where no column gives the times of departure.
+	rtt, sent int
+}
+
+// Headings are matched word by word, the likeliest first.
+var (
+	rttHeadings  = []string{"rtt", "round trip", "roundtrip", "latency", "response time", "delay", "ping"}
+	sentHeadings = []string{"sent", "send", "departure", "timestamp", "time", "t"}
+	camelCase    = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+)
+
+func headingWords(heading string) []string {
+	return strings.FieldsFunc(strings.ToLower(camelCase.ReplaceAllString(heading, "$1 $2")),
+		func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+}
+
+// columnsNamed gives those whose heading holds the first of the names that any does.
+func columnsNamed(heading row, names []string) (columns []int) {
+	for _, name := range names {
+		for i, cell := range heading.cells {
+			if strings.Contains(" "+strings.Join(headingWords(cell), " ")+" ", " "+name+" ") {
+				columns = append(columns, i)
+			}
+		}
+		if columns != nil {
+			break
+		}
+	}
+	return columns
+}
+
+// unit gives that which a column's heading names, or 0.
+func (l layout) unit(column int) float64 {
+	for _, word := range slices.Backward(headingWords(l.heading.cell(column))) {
+		if unit := unitOf(word); unit != 0 {
+			return unit
+		}
+	}
+	return 0
+}
+
+// label names a column in a message.
+func (l layout) label(column int) string {
+	if heading := l.heading.cell(column); heading != "" {
+		return fmt.Sprintf("column %.40q", heading)
+	}
+	return fmt.Sprintf("column %d", column+1)
+}
+
+func findLayout(rows []row, delimiter rune, wanted string) (layout, error) {
+	l, err := splitHeading(rows)
+	if err != nil {
+		return l, err
+	}
+	if delimiter == ',' && l.isOneColumnWithCommas() {
+		for i, r := range l.body {
+			l.body[i].cells = []string{strings.Join(r.cells, ",")}
+		}
+	}
+	if l.rtt, err = l.rttColumn(wanted); err != nil {
+		return l, err
+	}
+	// "ping" may head a counter, and "time" the round trip itself.
+	others := row{cells: slices.Clone(l.heading.cells)}
+	if l.rtt < len(others.cells) {
+		others.cells[l.rtt] = ""
+	}
+	l.sent = -1
+	if sent := columnsNamed(others, sentHeadings); sent != nil {
+		l.sent = sent[0]
+	} else if l.heading.cells == nil && l.rtt == 1 && !l.counts(0) {
+		l.sent = 0
+	}
+	return l, nil
+}
+
+// splitHeading skips titles. The heading is a row of words that has numbers
+// below it: the first that names a round trip, or else the first of all.
+func splitHeading(rows []row) (layout, error) {
+	hasNumber := func(r row) bool { return slices.ContainsFunc(r.cells, isQuantity) }
+	first := slices.IndexFunc(rows, hasNumber)
+	if first < 0 {
+		return layout{}, errors.New("it is not a capture, the output of ping or a table of numbers")
+	}
+	for i, r := range rows[:min(len(rows)-1, headRows)] {
+		named, next := columnsNamed(r, rttHeadings), rows[i+1]
+		if named == nil || hasNumber(r) {
+			continue
+		}
+		if cell := next.cell(named[0]); unitOf(cell) != 0 {
+			return layout{heading: withUnits(r, next), body: rows[i+2:]}, nil
+		} else if hasNumber(next) || cell != "" && meansLost(cell) {
+			return layout{heading: r, body: rows[i+1:]}, nil
+		}
+	}
+	for first > 0 && meansLost(rows[first-1].cell(len(rows[first-1].cells)-1)) {
+		first--
+	}
+	if first == 0 {
+		return layout{body: rows}, nil
+	}
+	return layout{heading: rows[first-1], body: rows[first:]}, nil
+}
+
+func withUnits(heading, units row) row {
+	for i := range heading.cells {
+		heading.cells[i] = strings.TrimSpace(heading.cells[i] + " " + units.cell(i))
+	}
+	return heading
+}
+
+// isOneColumnWithCommas spots decimal commas that were taken for delimiters.
+func (l layout) isOneColumnWithCommas() bool {
+	if l.heading.cells != nil {
+		return len(l.heading.cells) == 1
+	}
+	return !l.rises(0) && !slices.ContainsFunc(l.body, func(r row) bool {
+		return len(r.cells) > 2 || strings.Contains(r.cell(0)+r.cell(1), ".")
+	})
+}
+
+func (l layout) rttColumn(wanted string) (int, error) {
+	if number, err := strconv.Atoi(wanted); err == nil && number > 0 {
+		return number - 1, nil
+	}
+	if wanted != "" {
+		if i := slices.IndexFunc(l.heading.cells, func(c string) bool { return strings.EqualFold(c, wanted) }); i >= 0 {
+			return i, nil
+		}
+		return 0, fmt.Errorf("no column is headed %q; the headings are %.40q", wanted, l.heading.cells)
+	}
+	candidates := slices.DeleteFunc(columnsNamed(l.heading, rttHeadings), l.counts)
+	if len(candidates) == 0 {
+		candidates = l.numericColumns()
+	}
+	if len(candidates) > 1 {
+		candidates = slices.DeleteFunc(candidates, l.rises)
+	}
+	if len(candidates) != 1 {
+		return 0, errors.New(`cannot tell which column holds the round-trip times: head it "rtt", or give its heading or number with --column`)
+	}
+	return candidates[0], nil
+}
+
+func (l layout) head() []row { return l.body[:min(len(l.body), headRows)] }
+
+func (l layout) numericColumns() (columns []int) {
+	for _, r := range l.head() {
+		for i, cell := range r.cells[:min(len(r.cells), headRows)] {
+			if isQuantity(cell) && !slices.Contains(columns, i) {
+				columns = append(columns, i)
+			}
+		}
+	}
+	return columns
+}
+
+// rises reports whether a column climbs from row to row, as times and counters do.
+func (l layout) rises(column int) bool {
+	return l.steps(column, func(step float64) bool { return step > 0 })
+}
+
+func (l layout) counts(column int) bool {
+	return l.steps(column, func(step float64) bool { return step == 1 })
+}
+
+func (l layout) steps(column int, fits func(step float64) bool) bool {
+	var last float64
+	for i, r := range l.head() {
+		value, err := strconv.ParseFloat(strings.Replace(r.cell(column), ",", ".", 1), 64)
+		if err != nil || i > 0 && !fits(value-last) {
+			return false
+		}
+		last = value
+	}
+	return len(l.body) > 1
+}

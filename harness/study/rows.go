@@ -1,0 +1,99 @@
+package study
+
+import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// row is a line of a table that is not blank.
+type row struct {
+	line int
+	// cells are trimmed, and end with the last that is not empty.
+	cells []string
+}
+
+func (r row) cell(i int) string {
+	if i >= 0 && i < len(r.cells) {
+		return r.cells[i]
+	}
+	return ""
+}
+
+// headRows is how far down a table's heading and its delimiter are looked for.
+const headRows = 100
+
+// splitRows finds the delimiter, unless Excel's "sep=" line names it, and splits the text at it.
+func splitRows(text string) (rows []row, delimiter rune, err error) {
+	first, _, _ := strings.Cut(text, "\n")
+	if named, ok := strings.CutPrefix(strings.Trim(first, `"`), "sep="); ok && named != "" {
+		delimiter, _ = utf8.DecodeRuneInString(named)
+		text = text[len(first):]
+	} else {
+		delimiter = findDelimiter(text)
+	}
+	rows, err = readRows(text, delimiter, maxSamples+headRows)
+	return rows, delimiter, err
+}
+
+// findDelimiter takes the first that splits most rows with numbers. The comma
+// comes late because it may be a decimal mark.
+func findDelimiter(text string) rune {
+	for _, delimiter := range "\t;|, " {
+		rows, _ := readRows(text, delimiter, headRows) // what was read before an error will do
+		numeric, split := 0, 0
+		for _, r := range rows {
+			if !strings.ContainsAny(strings.Join(r.cells, ""), "0123456789") {
+				continue
+			}
+			numeric++
+			// A space also stands between a number and its unit.
+			if len(r.cells) > 1 && (delimiter != ' ' || !slices.ContainsFunc(r.cells, func(c string) bool { return unitOf(c) != 0 })) {
+				split++
+			}
+		}
+		if 2*split > numeric {
+			return delimiter
+		}
+	}
+	// One column, perhaps with empty ones after it.
+	if i := strings.IndexAny(text, "\t;"); i >= 0 {
+		return rune(text[i])
+	}
+	return ','
+}
+
+func readRows(text string, delimiter rune, limit int) (rows []row, err error) {
+	reader := csv.NewReader(strings.NewReader(text))
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = delimiter, -1, true
+	reader.TrimLeadingSpace = delimiter != '\t'
+	for len(rows) <= limit {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return rows, nil
+		} else if err != nil {
+			return rows, err
+		}
+		for i, cell := range cells {
+			cells[i] = strings.TrimFunc(cell, isPadding)
+		}
+		for len(cells) > 0 && cells[len(cells)-1] == "" {
+			cells = cells[:len(cells)-1]
+		}
+		// A comment has a space after its mark; a heading "#" and the value "#N/A" have none.
+		if len(cells) > 0 && !strings.HasPrefix(cells[0], "# ") {
+			line, _ := reader.FieldPos(0)
+			rows = append(rows, row{line, cells})
+		}
+	}
+	return rows, errTooManySamples
+}
+
+// isPadding includes the marks with which spreadsheets keep a number as text: '12 and ="12".
+func isPadding(r rune) bool {
+	return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || strings.ContainsRune(`'"=`, r)
+}
