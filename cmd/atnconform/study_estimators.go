@@ -108,7 +108,7 @@ func (s estimatorStudy) run(cmd *cobra.Command, files []string) (_ *study.Estima
 		if err != nil {
 			return nil, err
 		}
-		measured, err := study.Measure(spec, s.traffic)
+		measured, err := study.Probe(spec, s.traffic)
 		if err != nil {
 			return nil, err
 		}

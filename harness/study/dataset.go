@@ -49,8 +49,8 @@ type Traffic struct {
 // ackSize is about that of an AK in a CLNP header with two ATN addresses.
 const ackSize = 60
 
-// Measure sends traffic through a link, and has each packet acknowledged on its own.
-func Measure(spec netem.Spec, t Traffic) (Dataset, error) {
+// Probe sends traffic through a link, and has each packet acknowledged on its own.
+func Probe(spec netem.Spec, t Traffic) (Dataset, error) {
 	if err := cmp.Or(
 		within("seeds", t.Seeds, 1, maxSeeds),
 		within("packets", t.Packets, 10, maxSamples/max(t.Seeds, 1)),

@@ -42,8 +42,11 @@ func measure(link string, traffic study.Traffic) ([]study.Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	dataset, err := study.Measure(spec, traffic)
-	return []study.Dataset{dataset}, err
+	dataset, err := study.Probe(spec, traffic)
+	if err != nil {
+		return nil, err
+	}
+	return []study.Dataset{dataset}, nil
 }
 
 func measured(link string, remoteAck time.Duration) []study.Dataset {

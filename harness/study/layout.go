@@ -19,11 +19,12 @@ type layout struct {
 	rtt, sent int
 }
 
-// Headings are matched word by word, the likeliest first.
 var (
-	rttHeadings  = []string{"rtt", "round trip", "roundtrip", "latency", "response time", "delay", "ping"}
-	sentHeadings = []string{"sent", "send", "departure", "timestamp", "time", "t"}
-	camelCase    = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	// rttHeadings are looked for in a heading, the likeliest first.
+	rttHeadings = []string{"rtt", "round trip", "roundtrip", "latency", "response time", "delay"}
+	// sentWords must make up the whole heading, but for its unit: "bytes sent" and "ack time" are other things.
+	sentWords = strings.Fields("sent send tx departure start timestamp time t date datetime elapsed at of utc unix epoch")
+	camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 )
 
 func headingWords(heading string) []string {
@@ -31,9 +32,9 @@ func headingWords(heading string) []string {
 		func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
-// columnsNamed gives those whose heading holds the first of the names that any does.
-func columnsNamed(heading row, names []string) (columns []int) {
-	for _, name := range names {
+// rttColumns gives those whose heading holds the first of rttHeadings that any does.
+func rttColumns(heading row) (columns []int) {
+	for _, name := range rttHeadings {
 		for i, cell := range heading.cells {
 			if strings.Contains(" "+strings.Join(headingWords(cell), " ")+" ", " "+name+" ") {
 				columns = append(columns, i)
@@ -44,6 +45,20 @@ func columnsNamed(heading row, names []string) (columns []int) {
 		}
 	}
 	return columns
+}
+
+func (l layout) sentColumn() int {
+	if l.heading.cells == nil && l.rtt == 1 && !l.counts(0) {
+		return 0
+	}
+	for i, cell := range l.heading.cells {
+		words := slices.DeleteFunc(headingWords(cell), func(word string) bool { return unitOf(word) != 0 })
+		foreign := slices.ContainsFunc(words, func(word string) bool { return !slices.Contains(sentWords, word) })
+		if i != l.rtt && len(words) > 0 && !foreign && !strings.EqualFold(cell, "date") {
+			return i
+		}
+	}
+	return -1
 }
 
 // unit gives that which a column's heading names, or 0.
@@ -74,41 +89,28 @@ func findLayout(rows []row, delimiter rune, wanted string) (layout, error) {
 			l.body[i].cells = []string{strings.Join(r.cells, ",")}
 		}
 	}
-	if l.rtt, err = l.rttColumn(wanted); err != nil {
-		return l, err
-	}
-	// "ping" may head a counter, and "time" the round trip itself.
-	others := row{cells: slices.Clone(l.heading.cells)}
-	if l.rtt < len(others.cells) {
-		others.cells[l.rtt] = ""
-	}
-	l.sent = -1
-	if sent := columnsNamed(others, sentHeadings); sent != nil {
-		l.sent = sent[0]
-	} else if l.heading.cells == nil && l.rtt == 1 && !l.counts(0) {
-		l.sent = 0
-	}
-	return l, nil
+	l.rtt, err = l.rttColumn(wanted)
+	l.sent = l.sentColumn()
+	return l, err
 }
 
-// splitHeading skips titles. The heading is a row of words that has numbers
-// below it: the first that names a round trip, or else the first of all.
+func hasNumber(r row) bool { return slices.ContainsFunc(r.cells, isQuantity) }
+
+// splitHeading skips titles. The heading is the row that names a round trip, or
+// else the row above the first numbers.
 func splitHeading(rows []row) (layout, error) {
-	hasNumber := func(r row) bool { return slices.ContainsFunc(r.cells, isQuantity) }
 	first := slices.IndexFunc(rows, hasNumber)
 	if first < 0 {
-		return layout{}, errors.New("it is not a capture, the output of ping or a table of numbers")
+		return layout{}, errors.New("no numbers found: expected a capture, the output of ping or a table of round-trip times")
 	}
 	for i, r := range rows[:min(len(rows)-1, headRows)] {
-		named, next := columnsNamed(r, rttHeadings), rows[i+1]
-		if named == nil || hasNumber(r) {
+		if !isHeading(r, rows[i+1:]) {
 			continue
 		}
-		if cell := next.cell(named[0]); unitOf(cell) != 0 {
+		if next := rows[i+1]; unitOf(next.cell(rttColumns(r)[0])) != 0 {
 			return layout{heading: withUnits(r, next), body: rows[i+2:]}, nil
-		} else if hasNumber(next) || cell != "" && meansLost(cell) {
-			return layout{heading: r, body: rows[i+1:]}, nil
 		}
+		return layout{heading: r, body: rows[i+1:]}, nil
 	}
 	for first > 0 && meansLost(rows[first-1].cell(len(rows[first-1].cells)-1)) {
 		first--
@@ -117,6 +119,18 @@ func splitHeading(rows []row) (layout, error) {
 		return layout{body: rows}, nil
 	}
 	return layout{heading: rows[first-1], body: rows[first:]}, nil
+}
+
+// isHeading tells a heading from a title that also speaks of round trips.
+func isHeading(r row, below []row) bool {
+	named, next := rttColumns(r), below[0]
+	if named == nil || hasNumber(r) || rttColumns(next) != nil || len(next.cells) > len(r.cells) && !hasNumber(next) {
+		return false
+	}
+	return slices.ContainsFunc(below[:min(len(below), 2)], func(b row) bool {
+		cell := b.cell(named[0])
+		return isQuantity(cell) || meansLost(cell) && (cell != "" || hasNumber(b))
+	})
 }
 
 func withUnits(heading, units row) row {
@@ -146,7 +160,7 @@ func (l layout) rttColumn(wanted string) (int, error) {
 		}
 		return 0, fmt.Errorf("no column is headed %q; the headings are %.40q", wanted, l.heading.cells)
 	}
-	candidates := slices.DeleteFunc(columnsNamed(l.heading, rttHeadings), l.counts)
+	candidates := rttColumns(l.heading)
 	if len(candidates) == 0 {
 		candidates = l.numericColumns()
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/width"
 )
 
 // row is a line of a table that is not blank.
@@ -29,6 +31,7 @@ const headRows = 100
 
 // splitRows finds the delimiter, unless Excel's "sep=" line names it, and splits the text at it.
 func splitRows(text string) (rows []row, delimiter rune, err error) {
+	text = width.Fold.String(text)
 	first, _, _ := strings.Cut(text, "\n")
 	if named, ok := strings.CutPrefix(strings.Trim(first, `"`), "sep="); ok && named != "" {
 		delimiter, _ = utf8.DecodeRuneInString(named)
@@ -85,7 +88,7 @@ func readRows(text string, delimiter rune, limit int) (rows []row, err error) {
 			cells = cells[:len(cells)-1]
 		}
 		// A comment has a space after its mark; a heading "#" and the value "#N/A" have none.
-		if len(cells) > 0 && !strings.HasPrefix(cells[0], "# ") {
+		if len(cells) > 0 && !strings.HasPrefix(cells[0], "# ") && !strings.HasPrefix(cells[0], "```") {
 			line, _ := reader.FieldPos(0)
 			rows = append(rows, row{line, cells})
 		}

@@ -106,26 +106,36 @@ func (t table) decimalIn(rows []row, column int) (string, error) {
 }
 
 func (t table) departures(rows []row, trace []rto.Sample) error {
+	for _, r := range rows[:min(len(rows), headRows)] {
+		read := t.numericDepartures
+		if _, isClock := clockTime(r.cell(t.sent)); isClock {
+			read = t.clockDepartures
+		} else if !isQuantity(r.cell(t.sent)) {
+			continue
+		}
+		t.dataset.note("Times of departure are from %s.", t.label(t.sent))
+		return read(rows, trace)
+	}
 	if t.sent >= 0 {
-		first := rows[0].cell(t.sent)
-		if _, ok := clockTime(first); ok {
-			t.dataset.note("Times of departure are from %s.", t.label(t.sent))
-			return t.clockDepartures(rows, trace)
-		}
-		if isQuantity(first) {
-			t.dataset.note("Times of departure are from %s.", t.label(t.sent))
-			var origin float64
-			return t.numbers(rows, t.sent, func(i int, s float64) (err error) {
-				if i == 0 {
-					origin = s
-				}
-				trace[i].Sent, err = departure(s - origin)
-				return err
-			})
-		}
-		t.dataset.note("%.40q in %s is neither a number nor an ISO 8601 time, so that column is not used.", first, t.label(t.sent))
+		t.dataset.note("The times in %s are neither numbers nor ISO 8601, and are not used.", t.label(t.sent))
 	}
 	return t.assumedDepartures(trace)
+}
+
+func (t table) numericDepartures(rows []row, trace []rto.Sample) error {
+	var origin float64
+	err := t.numbers(rows, t.sent, func(i int, s float64) (err error) {
+		if i == 0 {
+			origin = s
+		}
+		trace[i].Sent, err = departure(s - origin)
+		return err
+	})
+	const year2000, year2100 = 36526, 73051 // as spreadsheets count days
+	if err == nil && t.unit(t.sent) == 0 && origin > year2000 && origin < year2100 && trace[len(trace)-1].Sent.Abs() < time.Second {
+		return fmt.Errorf("%s seems to count days, as a spreadsheet does: save it as ISO 8601 times, or name its unit in the heading", t.label(t.sent))
+	}
+	return err
 }
 
 func (t table) clockDepartures(rows []row, trace []rto.Sample) (err error) {
