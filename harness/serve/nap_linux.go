@@ -1,0 +1,12 @@
+package serve
+
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// nap sleeps in the kernel, which is finer than Go's timers. A signal may end it early.
+func nap(d time.Duration) {
+	_ = unix.Nanosleep(new(unix.NsecToTimespec(d.Nanoseconds())), nil)
+}
