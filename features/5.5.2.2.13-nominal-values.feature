@@ -1,0 +1,46 @@
+@should @air-ground
+Feature: 5.5.2.2.13 Timers start from their nominal values
+  A stack for air/ground subnetworks is advised to start its timers and parameters
+  from the nominal values of Table 5.5-1. Other values are lawful where experience
+  in service supports them. Some timers may follow from others, as Note 5 shows.
+
+  Scenario: The PICS declares nominal values
+    Then every timer that the PICS states has its nominal value
+
+  Scenario: The values of the PICS satisfy the formulas of Note 5
+    Then with a processing time x of 0 s to 1 s, the PICS satisfies T1 = E + E + A + x
+    And with a processing time x of 0 s to 1 s, the PICS satisfies R = T1 (N - 1) + x
+    And the PICS satisfies L = M + M + R + A
+    And the PICS satisfies W = I - E - offset, with an offset that is not negative
+
+  Scenario Outline: The <TPDU> announces nominal values, and its timer starts at the nominal T1
+    Given a connection opened by the <opener>
+    When a probe measures T1
+    Then the <TPDU> announces the table's nominal A as its acknowledgement time
+    And the <TPDU> announces the table's nominal I as its inactivity time
+    And the probe is the table's nominal T1
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario: A DT is sent the nominal number of times
+    Given a connection opened by either end
+    When the tester acknowledges it after 5% of the lower bound
+    And the IUT sends a DT
+    And the link drops every copy until the IUT gives up
+    Then the number of copies is the table's nominal N
+
+  @virtual-clock
+  Scenario: An idle connection repeats its AK after the nominal window time
+    Given a connection opened by either end
+    When the tester acknowledges it after 5% of the lower bound
+    And the tester sends 1 DT within the window of the IUT
+    And the tester waits up to 110% of the table's nominal W for the IUT to repeat its AK
+    Then the wait is the table's nominal W

@@ -1,0 +1,125 @@
+@shall
+Feature: 5.5.2.6.2.1 Round trips are measured
+  The stack times each CR, CC and DT from its first transmission to the first
+  acknowledgement of it. A CC acknowledges a CR; an AK, DT, ED or EA acknowledges
+  a CC; an AK acknowledges a DT.
+
+  Scenario Outline: The round trip from a <TPDU> to <acknowledgement> is measured
+    Given twin connections A, B and C, opened by the <opener>
+    When the tester acknowledges the <TPDU> with <acknowledgement> after 10% of the initial T1 (A), 40% of the initial T1 (B) or 80% of the initial T1 (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+    @initiator
+    Examples:
+      | opener | TPDU | acknowledgement |
+      | IUT    | CR   | a CC            |
+
+    @responder
+    Examples:
+      | opener | TPDU | acknowledgement |
+      | tester | CC   | an AK           |
+      | tester | CC   | a DT            |
+
+    @responder @expedited
+    Examples:
+      | opener | TPDU | acknowledgement |
+      | tester | CC   | an ED           |
+      | tester | CC   | an EA           |
+
+  Scenario Outline: The round trip of a DT is measured, on a connection that the <opener> opened
+    Given twin connections A, B and C, opened by the <opener>
+    And 1 round trip brings T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    When the IUT sends a DT
+    And the tester acknowledges it after 10% of T (A), 50% of T (B) or 90% of T (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
+
+  Scenario: A DT that leaves while another is being timed is measured too
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    When the IUT sends two DTs, 35% of T apart
+    And the tester acknowledges the older DT after 45% of T
+    And the tester acknowledges the newer DT after 20% of T (A), 50% of T (B) or 85% of T (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+  @if-observable
+  Scenario: A DT is still measured when another leaves after it
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip still tells on T1 after the next one
+    When the IUT sends two DTs, 5% of T (A), 40% of T (B) or 75% of T (C) apart
+    And the tester acknowledges the older DT after 15% of T (A), 50% of T (B) or 85% of T (C)
+    And the tester acknowledges the newer DT after 25% of T
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+  Scenario Outline: Only the first AK of a DT is timed, on a connection that the <opener> opened
+    Given twin connections A, B and C, opened by the <opener>
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the tester repeats its AK after 5% of T (A), 40% of T (B) or 90% of T (C)
+    And the tester acknowledges 1 DT after 40% of T
+    And a probe measures T1
+    Then the probes are equal
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
+
+  Scenario: An AK that acknowledges nothing new does not time the DT in flight
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends a DT
+    And the tester repeats its AK after 5% of T (A), 35% of T (B) or 70% of T (C)
+    And the tester acknowledges the DT after 80% of T
+    And a probe measures T1
+    Then the probes are equal
+
+  @initiator
+  Scenario: Only the first CC is timed
+    Given twin connections A, B and C, opened by the IUT
+    And 1 round trip brings T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the tester repeats its CC after 5% of T (A), 40% of T (B) or 90% of T (C)
+    And a probe measures T1
+    Then the probes are equal
+
+  @responder
+  Scenario: A CC that an AK has acknowledged is not timed again by a later DT
+    Given twin connections A, B and C, opened by the tester
+    And 1 round trip brings T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the tester sends a DT after 5% of T (A), 40% of T (B) or 90% of T (C)
+    And a probe measures T1
+    Then the probes are equal
+
+  @if-observable
+  Scenario: A round trip starts when the DT leaves, not when its data is handed over
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends a DT
+    And the tester acknowledges it and closes the window after 40% of T
+    And a TSDU waits 5% of T (A), 25% of T (B) or 50% of T (C) for the window to open, and leaves as a DT
+    And the tester acknowledges it after 40% of T
+    And a probe measures T1
+    Then the probes are equal

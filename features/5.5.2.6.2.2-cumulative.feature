@@ -1,0 +1,65 @@
+@shall
+Feature: 5.5.2.6.2.2 A cumulative acknowledgement times the newest TPDU
+  When one acknowledgement covers several TPDUs for the first time, the round
+  trip is that of the one among them which was sent last.
+
+  Scenario Outline: When the older of two DTs left does not matter, on a connection that the <opener> opened
+    Given twin connections A, B and C, opened by the <opener>
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends two DTs, 3% of T (A), 35% of T (B) or 70% of T (C) apart
+    And the tester acknowledges both after 15% of T
+    And a probe measures T1
+    Then the probes are equal
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
+
+  Scenario Outline: The newer of two DTs gives the sample, on a connection that the <opener> opened
+    Given twin connections A, B and C, opened by the <opener>
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends two DTs, 80% of T (A), 45% of T (B) or 5% of T (C) apart
+    And the tester acknowledges both after 5% of T (A), 40% of T (B) or 80% of T (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
+
+  @if-observable
+  Scenario: When the middle one of three DTs left does not matter
+    Given twin connections A, B and C, opened by either end
+    And 7 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends a DT
+    And the IUT sends two DTs, 3% of T (A), 35% of T (B) or 65% of T (C) apart
+    And the tester acknowledges all three after 15% of T
+    And a probe measures T1
+    Then the probes are equal
+
+  Scenario: A newer DT that the AK does not cover is not the one timed
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends a DT
+    And the IUT sends another DT after 3% of T (A), 20% of T (B) or 40% of T (C)
+    And the tester acknowledges the older DT after 45% of T
+    And the IUT sends a DT
+    And the tester acknowledges both after 10% of T
+    And a probe measures T1
+    Then the probes are equal

@@ -1,0 +1,99 @@
+@shall
+Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
+  Each time that a connection obtains a valid sample, the stack works out a new
+  and suitable T1 for that connection. Any estimator will do.
+
+  Scenario Outline: The sample from the <TPDU> gives a new T1 at once
+    Given twin connections A, B and C, opened by the <opener>
+    When the tester acknowledges the <TPDU> after 10% of the initial T1 (A), 40% of the initial T1 (B) or 80% of the initial T1 (C)
+    And a probe measures T1
+    Then the probes differ at once, if the sample is taken at all
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario Outline: The sample from DT <n> gives a new T1 at once, on a connection opened by <opener>
+    Given twin connections A, B and C, opened by <opener>
+    And <n> round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    When the IUT sends a DT
+    And the tester acknowledges it after 10% of T (A), 50% of T (B) or 90% of T (C)
+    And a probe measures T1
+    Then the probes differ
+
+    @initiator
+    Examples:
+      | opener  | n |
+      | the IUT | 1 |
+
+    @responder
+    Examples:
+      | opener     | n |
+      | the tester | 1 |
+
+    Examples:
+      | opener     | n  |
+      | either end | 2  |
+      | either end | 3  |
+      | either end | 4  |
+      | either end | 5  |
+      | either end | 6  |
+      | either end | 7  |
+      | either end | 8  |
+      | either end | 9  |
+      | either end | 10 |
+
+    @virtual-clock
+    Examples:
+      | opener     | n  |
+      | either end | 16 |
+      | either end | 40 |
+
+  Scenario: T1 follows round trips that grow
+    Given twin connections A and B, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 45% of the upper bound
+    When the IUT sends a DT
+    And the tester acknowledges it after 80% of T (A) or 95% of T (B)
+    And a probe measures T1
+    Then T1 has moved from T
+
+  Scenario: T1 follows round trips that shrink
+    Given a connection opened by either end
+    And 1 round trip brings T1 to a value T between 300% of the lower bound and 60% of the upper bound
+    When the tester acknowledges 20 DTs in turn, each after 10% of T
+    And a probe measures T1
+    Then T1 has moved from T
+
+  Scenario: Valid samples end the back-off
+    Given twin connections A and B, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 35% of the upper bound
+    When on B, the IUT sends a DT
+    And on B, the link drops it once
+    And on B, the tester acknowledges it at once
+    And the tester acknowledges 1 DT after 45% of T
+    And a probe measures T1
+    Then the probe of B is neither twice that of A nor twice T
+
+  @two-connections
+  Scenario Outline: Round trips on another connection do not move T1, <when>
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When a second connection is opened beside the first
+    And the tester acknowledges it after 5% of T (A), 25% of T (B) or 50% of T (C)
+    And the tester acknowledges 1 DT after 2% of T (A), 10% of T (B) or 20% of T (C)
+    And the tester turns back to the first connection
+    And the tester acknowledges <samples> DTs in turn, each after 10% of T
+    And a probe measures T1
+    Then the probes are equal
+
+    Examples:
+      | when                  | samples |
+      | at once               | 0       |
+      | after its next sample | 1       |

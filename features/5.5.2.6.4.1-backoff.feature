@@ -1,0 +1,101 @@
+@shall
+Feature: 5.5.2.6.4.1 T1 doubles on every timeout
+  Whenever the retransmission timer expires, the stack doubles T1 before it sends
+  the unacknowledged TPDU again. The doubling stops at the upper bound.
+
+  Scenario Outline: T1 doubles when a <TPDU> goes unanswered
+    Given a connection opened by the <opener>
+    When the link drops every copy, and 2 timeouts are timed
+    Then each interval is 2 times the one before, up to the upper bound
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  @reconfigure @capped-handshake @if-observable
+  Scenario Outline: T1 doubles in full for a <TPDU>, given room to do so
+    Given the IUT is configured with an upper bound of 250% of the initial T1
+    And a connection opened by the <opener>
+    When the link drops every copy, and 2 timeouts are timed
+    Then each interval is 2 times the one before, up to the upper bound
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario Outline: T1 doubles when <TPDU> goes unanswered, on a connection that the <opener> opened
+    Given a connection opened by the <opener>
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 22% of the upper bound
+    When the IUT sends <TPDU>
+    And the link drops every copy, and <timeouts> timeouts are timed
+    Then each interval is 2 times the one before, up to the upper bound
+
+    @initiator
+    Examples:
+      | opener | TPDU | timeouts |
+      | IUT    | a DT | 3        |
+
+    @responder
+    Examples:
+      | opener | TPDU | timeouts |
+      | tester | a DT | 3        |
+
+    @initiator @expedited
+    Examples:
+      | opener | TPDU  | timeouts |
+      | IUT    | an ED | 2        |
+
+    @responder @expedited
+    Examples:
+      | opener | TPDU  | timeouts |
+      | tester | an ED | 2        |
+
+  Scenario: T1 doubles all the way from its lowest value to its highest
+    Given a connection opened by either end
+    When the tester acknowledges it after 5% of the lower bound
+    And the tester acknowledges 3 DTs in turn, each after 5% of the lower bound
+    And the link drops every copy until T1 stops growing
+    Then each interval is 2 times the one before, up to the upper bound
+
+  Scenario: T1 doubles afresh after a valid sample has ended an earlier back-off
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 22% of the upper bound
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the tester acknowledges 1 DT after 40% of T
+    And the link drops every copy, and 2 timeouts are timed
+    Then each interval is 2 times the one before, up to the upper bound
+
+  @three-copies @if-observable
+  Scenario: T1 doubles when two DTs go unanswered together
+    Given a connection opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 22% of the upper bound
+    When the IUT sends two DTs together
+    And the link drops every copy, and 2 timeouts are timed
+    Then the second interval is 2 or 4 times the first, up to the upper bound
+
+  @two-connections
+  Scenario: A timeout doubles T1 on its own connection only
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
+    When a second connection is opened beside the first
+    And the tester acknowledges it after 20% of T (A, B) or 50% of T (C)
+    And on B, the IUT sends a DT
+    And on B, the link drops it once
+    And on B, the tester acknowledges it at once
+    And the tester turns back to the first connection
+    And a probe measures T1
+    Then provided that the probes of A and C are equal, those of A and B are equal too

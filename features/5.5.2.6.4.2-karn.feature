@@ -1,0 +1,83 @@
+@shall
+Feature: 5.5.2.6.4.2 T1 stays backed off after an invalid sample
+  The acknowledgement of a retransmitted TPDU leaves T1 where the back-off put
+  it, until a valid sample comes. This is Karn's rule.
+
+  Scenario Outline: T1 stays backed off when a resent <TPDU> is acknowledged
+    Given a connection opened by the <opener>
+    When the link drops the <TPDU> once
+    And the tester acknowledges it after 10% of the initial T1
+    And a probe measures T1
+    Then the probe finds the value that the back-off left
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario Outline: T1 stays backed off when a DT that was resent <times> is acknowledged, on a connection that the <opener> opened
+    Given a connection opened by the <opener>
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
+    When the IUT sends a DT
+    And the link drops it <times>
+    And the tester acknowledges it after 20% of T
+    And a probe measures T1
+    Then the probe finds the value that the back-off left
+
+    @initiator
+    Examples:
+      | opener | times |
+      | IUT    | once  |
+
+    @responder
+    Examples:
+      | opener | times |
+      | tester | once  |
+
+    @initiator @three-copies
+    Examples:
+      | opener | times |
+      | IUT    | twice |
+
+    @responder @three-copies
+    Examples:
+      | opener | times |
+      | tester | twice |
+
+  Scenario: T1 stays backed off through a second invalid sample
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it after 80% of T
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it after 80% of T
+    And a probe measures T1
+    Then the probe finds the value that the back-off left
+
+  Scenario: T1 stays backed off while the connection idles
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the connection idles for 120% of the upper bound
+    And a probe measures T1
+    Then the probe finds the value that the back-off left
+
+  Scenario: T1 stays backed off when the AK is repeated
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
+    And a control shows that a repeated AK leaves T1 alone
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the tester repeats its AK after 30% of T
+    And a probe measures T1
+    Then the probe finds the value that the back-off left

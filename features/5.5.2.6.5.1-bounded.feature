@@ -1,0 +1,122 @@
+@shall
+Feature: 5.5.2.6.5.1 T1 stays within bounds
+  Whatever drives it, round trips or timeouts, T1 stays between a lower and an
+  upper bound. The bounds here are those of the PICS. Whether they are the right
+  ones for an air/ground stack is for 5.5.2.6.5.3 to say.
+
+  Scenario Outline: A very short round trip of the <TPDU> does not take T1 below its lower bound
+    Given a connection opened by the <opener>
+    And the tester announces an acknowledgement time of 2% of the lower bound
+    When the tester acknowledges the <TPDU> after 5% of the lower bound
+    And a probe measures T1
+    Then T1 is not below the lower bound
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario Outline: Very short round trips of DTs do not take T1 below its lower bound, on a connection that the <opener> opened
+    Given a connection opened by the <opener>
+    And the tester announces an acknowledgement time of 2% of the lower bound
+    When the tester acknowledges it after 5% of the lower bound
+    And the tester acknowledges 8 DTs in turn, each after 5% of the lower bound
+    And a probe measures T1
+    Then T1 is not below the lower bound
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
+
+  @capped-handshake @three-copies
+  Scenario Outline: Timeouts of a <TPDU> do not take T1 above its upper bound
+    Given a connection opened by the <opener>
+    When the link drops every copy until T1 stops growing
+    Then T1 is not above the upper bound
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario Outline: Timeouts of DTs do not take T1 above its upper bound, on a connection that the <opener> opened
+    Given a connection opened by the <opener>
+    When the tester acknowledges it after 35% of the initial T1
+    And the link drops every copy until T1 stops growing
+    Then T1 is not above the upper bound
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
+
+  @expedited @if-observable
+  Scenario: Timeouts of an ED do not take T1 above its upper bound
+    Given a connection opened by either end
+    When the tester acknowledges it after 65% of the initial T1
+    And the IUT sends an ED
+    And the link drops every copy until T1 stops growing
+    Then T1 is not above the upper bound
+
+  @capped-handshake
+  Scenario Outline: A very long round trip of the <TPDU> does not take T1 above its upper bound
+    Given a connection opened by the <opener>
+    And the tester announces an acknowledgement time of 25% of the upper bound
+    When the tester acknowledges the <TPDU> after 99% of the initial T1
+    And a probe measures T1
+    Then T1 is not above the upper bound
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  Scenario: Very long round trips of DTs do not take T1 above its upper bound
+    Given a connection opened by either end
+    And the tester announces an acknowledgement time of 25% of the upper bound
+    When the tester acknowledges it after 90% of the initial T1
+    And the tester answers DTs after 85% of the upper bound, until one is acknowledged in time
+    And a probe measures T1
+    Then T1 is not above the upper bound
+
+  @ground-ground @if-observable
+  Scenario: T1 comes to rest at the lower bound that the PICS declares
+    Given a connection opened by either end
+    And the tester announces an acknowledgement time of 2% of the lower bound
+    When the tester acknowledges it after 5% of the lower bound
+    And the tester acknowledges 8 DTs in turn, each after 5% of the lower bound
+    And a probe measures T1
+    Then T1 rests at the lower bound
+
+  @ground-ground @if-observable
+  Scenario: T1 stops at the upper bound that the PICS declares
+    Given a connection opened by either end
+    When the tester acknowledges it after 35% of the initial T1
+    And the link drops every copy until T1 stops growing
+    Then T1 stops at the upper bound

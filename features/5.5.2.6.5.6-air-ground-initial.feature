@@ -1,0 +1,32 @@
+@shall @air-ground
+Feature: 5.5.2.6.5.6 The air/ground initial T1 is the nominal one
+  On a stack for air/ground subnetworks, every connection starts with the nominal
+  T1 of Table 5.5-1.
+
+  Scenario: The PICS declares the nominal value
+    Then the PICS gives the table's nominal T1 as t1_initial
+
+  Scenario Outline: The first timeout of a <TPDU> comes after the nominal T1
+    Given a connection opened by the <opener>
+    And the tester announces an acknowledgement time of 10% of the initial T1
+    When a probe measures T1
+    Then the probe is the table's nominal T1
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  @two-connections
+  Scenario: A new connection starts afresh, whatever an earlier one has learnt
+    Given a connection opened by either end
+    When the tester acknowledges it after 10% of the initial T1
+    And the tester acknowledges 2 DTs in turn, each after 50% of the lower bound
+    And a second connection is opened beside the first
+    And a probe measures T1
+    Then the probe is the table's nominal T1

@@ -1,0 +1,32 @@
+@shall @ground-ground
+Feature: 5.5.2.6.5.7 The ground/ground initial T1 exceeds any expected round trip
+  On a stack for ground/ground subnetworks only, every connection starts with a T1
+  that is longer than the longest round trip expected, which the PICS states.
+
+  Scenario: The PICS declares a long enough value
+    Then the PICS gives a t1_initial above its max_expected_rtt
+
+  Scenario Outline: The first timeout of a <TPDU> comes after the longest round trip expected
+    Given a connection opened by the <opener>
+    And the tester announces an acknowledgement time of 10% of the initial T1
+    When a probe measures T1
+    Then the probe is longer than the longest round trip expected
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |
+
+  @two-connections
+  Scenario: A new connection starts afresh, whatever an earlier one has learnt
+    Given a connection opened by either end
+    When the tester acknowledges it after 10% of the initial T1
+    And the tester acknowledges 2 DTs in turn, each after 50% of the lower bound
+    And a second connection is opened beside the first
+    And a probe measures T1
+    Then the probe is longer than the longest round trip expected

@@ -1,0 +1,82 @@
+package features
+
+import (
+	"fmt"
+	"slices"
+
+	messages "github.com/cucumber/messages/go/v34"
+
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Tag is a Gherkin tag. Most name something that a scenario needs.
+type Tag string
+
+// The tags that concern the run rather than the PICS.
+const (
+	// IfObservable marks a scenario that a lawful stack may give no hold to. The
+	// clause has other scenarios, so this one then does not apply.
+	IfObservable Tag = "@if-observable"
+	// Last marks a scenario that reads the verdicts of the others.
+	Last Tag = "@last"
+	// VirtualClock marks a scenario that would take too long in real time.
+	VirtualClock Tag = "@virtual-clock"
+	// Reconfigure marks a scenario that is left out where the bounds cannot be set.
+	Reconfigure Tag = "@reconfigure"
+
+	shall  Tag = "@shall"
+	should Tag = "@should"
+)
+
+type need struct {
+	met       func(pics.PICS) bool
+	otherwise string
+}
+
+var needs = map[Tag]need{
+	"@air-ground": {func(p pics.PICS) bool { return p.Profile == pics.AirGround },
+		"the PICS gives the ground/ground profile"},
+	"@ground-ground": {func(p pics.PICS) bool { return p.Profile == pics.GroundGround },
+		"the PICS gives the air/ground profile"},
+	"@initiator": {func(p pics.PICS) bool { return p.Initiator },
+		"the PICS does not claim the initiator role"},
+	"@responder": {func(p pics.PICS) bool { return p.Responder },
+		"the PICS does not claim the responder role"},
+	"@expedited": {func(p pics.PICS) bool { return p.ExpeditedData },
+		"the PICS does not claim expedited data"},
+	"@congestion-window": {func(p pics.PICS) bool { return p.CongestionWindow },
+		"the PICS does not claim a congestion window"},
+	"@congestion-signal": {func(p pics.PICS) bool { return p.CongestionSignal },
+		"the PICS does not claim a congestion signal"},
+	"@two-connections": {func(p pics.PICS) bool { return p.MaxConnections != 1 },
+		"the PICS allows one connection at a time"},
+	"@three-copies": {func(p pics.PICS) bool { return p.Timers.MaxTransmissions >= 3 },
+		"the PICS allows fewer than three transmissions"},
+	"@capped-handshake": {func(p pics.PICS) bool { return 2*p.Timers.T1Initial > p.Timers.T1Max },
+		"the initial T1 of the PICS is far from its upper bound"},
+}
+
+func parseTags(written []*messages.PickleTag) ([]Tag, error) {
+	var tags []Tag
+	for _, w := range written {
+		tag := Tag(w.Name)
+		if _, known := needs[tag]; !known && !slices.Contains([]Tag{IfObservable, Last, VirtualClock, Reconfigure, shall, should}, tag) {
+			return nil, fmt.Errorf("unknown tag %s", tag)
+		}
+		tags = append(tags, tag)
+	}
+	return tags, nil
+}
+
+// Has reports whether the scenario carries a tag.
+func (s Scenario) Has(tag Tag) bool { return slices.Contains(s.Tags, tag) }
+
+// Excluded says why a PICS leaves the scenario out, and is empty if it selects it.
+func (s Scenario) Excluded(p pics.PICS) string {
+	for _, tag := range s.Tags {
+		if n, ok := needs[tag]; ok && !n.met(p) {
+			return n.otherwise
+		}
+	}
+	return ""
+}

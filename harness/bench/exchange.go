@@ -1,0 +1,155 @@
+package bench
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+// exchange hands what a real-time stack sends to the trials that it is meant for.
+type exchange struct {
+	mu    sync.Mutex
+	ports map[int]*realPort
+	// A segment does not say whose it is, so each waits here for the rest of its NSDU.
+	segments     osi.Reassembler
+	held         []iut.Event
+	strays       int
+	lastStray    string
+	failedToRead error
+}
+
+func (x *exchange) attach(p *realPort) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if x.ports == nil {
+		x.ports = map[int]*realPort{}
+	}
+	for i := range p.connections {
+		x.ports[int(p.seat.Ref)+i] = p
+	}
+}
+
+func (x *exchange) detach(p *realPort) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	for i := range p.connections {
+		delete(x.ports, int(p.seat.Ref)+i)
+	}
+}
+
+func (x *exchange) serveLink(link iut.Link) {
+	for {
+		npdu, stamp, err := link.Receive()
+		x.mu.Lock()
+		if err != nil {
+			x.failedToRead = fmt.Errorf("%w: the link failed: %w", ErrDead, err)
+			for _, p := range x.ports {
+				p.fail(x.failedToRead)
+			}
+			x.mu.Unlock()
+			return
+		}
+		x.route(iut.Event{Kind: iut.EventNPDU, Data: npdu, Stamp: stamp})
+		x.mu.Unlock()
+	}
+}
+
+func (x *exchange) serveAdapter(adapter iut.Adapter, carriesNPDUs bool) {
+	for event := range adapter.Events() {
+		x.mu.Lock()
+		if event.Kind != iut.EventNPDU {
+			if p := x.ports[event.Conn]; p != nil {
+				p.push(event)
+			}
+		} else if carriesNPDUs {
+			x.route(event)
+		} else {
+			x.stray("it came on the adapter stream, not over --link")
+		}
+		x.mu.Unlock()
+	}
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	for _, p := range x.ports {
+		if p.adapter == adapter {
+			p.fail(adapter.Err())
+		}
+	}
+}
+
+func (x *exchange) route(event iut.Event) {
+	if tester.Routing(event.Data) {
+		return
+	}
+	npdu, err := osi.DecodeNPDU(event.Data)
+	if err != nil {
+		x.stray("it was malformed: " + err.Error())
+		return
+	}
+	if npdu.Type != osi.Data {
+		x.stray("it was an error report")
+		return
+	}
+	nsdu, events := x.assemble(&npdu, event)
+	var told []*realPort
+	for tpdu := range osi.Split(nsdu) {
+		ref, _ := tester.Addressee(tpdu)
+		p := x.ports[int(ref)]
+		switch {
+		case p == nil:
+			x.stray("it belonged to no connection of the tester's")
+		case !npdu.Inactive && !bytes.Equal(npdu.Src, p.seat.IUTNSAP):
+			x.stray(fmt.Sprintf("it came from NSAP %x, not %x", npdu.Src, p.seat.IUTNSAP))
+		case !slices.Contains(told, p):
+			told = append(told, p)
+			for _, e := range events {
+				p.push(e)
+			}
+		}
+	}
+}
+
+// assemble returns an NSDU once it is whole, with the packets that made it up.
+func (x *exchange) assemble(npdu *osi.NPDU, event iut.Event) ([]byte, []iut.Event) {
+	if !npdu.IsSegment() {
+		return npdu.Data, []iut.Event{event}
+	}
+	const mostHeld = 256
+	x.held = append(x.held[max(0, len(x.held)-mostHeld):], event)
+	nsdu, whole, err := x.segments.Add(npdu)
+	if err != nil || !whole {
+		return nil, nil
+	}
+	var parts []iut.Event
+	x.held = slices.DeleteFunc(x.held, func(e iut.Event) bool {
+		segment, err := osi.DecodeNPDU(e.Data)
+		same := err == nil && segment.UnitID == npdu.UnitID && bytes.Equal(segment.Src, npdu.Src)
+		if same {
+			parts = append(parts, e)
+		}
+		return same
+	})
+	return nsdu, parts
+}
+
+func (x *exchange) stray(why string) { x.strays, x.lastStray = x.strays+1, why }
+
+func (x *exchange) postscript() string {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if x.strays == 0 {
+		return ""
+	}
+	return fmt.Sprintf("\n%d packet(s) were ignored, the last because %s", x.strays, x.lastStray)
+}
+
+func (x *exchange) linkFailure() error {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return x.failedToRead
+}

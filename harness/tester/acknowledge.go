@@ -1,0 +1,168 @@
+package tester
+
+import (
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// Ack acknowledges what is outstanding, so that the stack sees a round trip of
+// After from the latest copy of the newest TPDU covered.
+type Ack struct {
+	After time.Duration
+	// Slot is the longest After among twins. Each waits that long, so that they stay in step.
+	Slot time.Duration
+	// By is the TPDU that acknowledges a CC. It is an AK unless set.
+	By osi.Type
+	// OldestOnly leaves the newer DTs outstanding.
+	OldestOnly  bool
+	CloseWindow bool
+}
+
+func (a Ack) perform(s *session) error {
+	c := s.on
+	count := len(c.pending)
+	if a.OldestOnly {
+		count = 1
+	}
+	if a.CloseWindow {
+		c.Credit = 0
+	}
+	newest := c.pending[count-1]
+	sent := newest.latest().At
+	due := sent + max(a.After, s.Timing.Shortest)
+	if a.After == 0 {
+		due = max(due, s.now)
+	}
+	if err := s.acknowledge(count, a.By, s.Timing.align(due)); err != nil {
+		return err
+	}
+	if newest.kind != osi.DT && a.By != osi.EA && !s.Echo {
+		if _, err := s.expect(s.prompt(), func() bool { return c.ready }); err != nil {
+			return err
+		}
+	}
+	err := s.endSlot(sent, a.Slot)
+	if a.By == osi.EA && c.ended != nil {
+		return stop(Declined, "the IUT takes an EA as an error when it has sent no ED")
+	}
+	return err
+}
+
+// endSlot gives the stack time to act, and lets the slower twins catch up where no timer is running.
+func (s *session) endSlot(start, slot time.Duration) error {
+	end := s.now
+	if len(s.on.pending) == 0 {
+		end = max(end, s.Timing.align(start+slot))
+	}
+	return s.pauseUntil(end + s.Timing.breath())
+}
+
+// acknowledge covers the oldest outstanding TPDUs with one packet that arrives when it is due.
+func (s *session) acknowledge(count int, by osi.Type, due time.Duration) error {
+	c := s.on
+	if upset := c.upset(); upset != nil {
+		return upset
+	}
+	var heard time.Duration
+	for _, u := range c.pending[:count] {
+		at, err := s.hear(u.latest())
+		if err != nil {
+			return err
+		}
+		heard = max(heard, at)
+	}
+	answer, err := c.answerTo(count, by, s.Echo)
+	if err != nil {
+		return err
+	}
+	packet := s.encode(c, answer)
+	if err := s.deliver(packet, heard, due); err != nil {
+		return err
+	}
+	if c.pending[0].kind == osi.DT {
+		c.edge, c.subsequence = c.edge+count, 0
+	}
+	c.established = true
+	c.acknowledged(count, packet, s.Timing.RoundTrip)
+	return nil
+}
+
+func (c *connection) answerTo(count int, by osi.Type, echo bool) (osi.TPDU, error) {
+	switch kind := c.pending[0].kind; {
+	case kind == osi.CR:
+		terms := c.offer.Params
+		c.answer = c.proposal(osi.CC, min(terms.TPDUSize(), tpduSize), terms.CallingTSEL(), terms.CalledTSEL())
+		return c.answer, nil
+	case kind == osi.DT:
+		return osi.TPDU{Type: osi.AK, Number: c.format.Add(0, c.edge+count), Credit: uint16(c.Credit)}, nil
+	case by == osi.DT && !c.maySend():
+		return osi.TPDU{}, stop(Declined, "the CC grants no credit, so no DT can acknowledge it")
+	case by == osi.DT:
+		return c.dt(!echo), nil
+	case (by == osi.ED || by == osi.EA) && !c.expedited:
+		return osi.TPDU{}, notExpedited()
+	case by == osi.ED:
+		return osi.TPDU{Type: osi.ED, Data: payload}, nil
+	case by == osi.EA:
+		return osi.TPDU{Type: osi.EA}, nil
+	}
+	return c.ak(), nil
+}
+
+// Repeat sends, after a time, an AK, CC or DT that acknowledges nothing new.
+type Repeat struct {
+	TPDU        osi.Type
+	After, Slot time.Duration
+}
+
+func (a Repeat) perform(s *session) error {
+	c, start := s.on, s.now
+	tpdu := c.ak()
+	switch {
+	case a.TPDU == osi.CC:
+		tpdu = c.answer
+	case a.TPDU == osi.DT && !c.maySend():
+		return stop(Declined, "the IUT grants no credit to send a DT with")
+	case a.TPDU == osi.DT:
+		tpdu = c.dt(!s.Echo)
+	}
+	packet, err := s.deliverAfter(a.After, tpdu)
+	if err != nil {
+		return err
+	}
+	c.history = append(c.history, c.lastAcknowledged.moment(Repetition, packet, s.Timing.RoundTrip))
+	return s.endSlot(start, a.Slot)
+}
+
+// Stretch makes round trips as long as it can. A DT that times out first is
+// acknowledged at once, which leaves the next one a longer timer.
+type Stretch struct {
+	After   time.Duration
+	Samples int
+}
+
+func (a Stretch) perform(s *session) error {
+	const mostTimeouts = 12
+	for samples, timeouts := 0, 0; samples < a.Samples; {
+		err := s.perform(Send{osi.DT}, Ack{After: a.After})
+		if !stoppedBy(err, Premature) {
+			samples++
+		} else if timeouts++; timeouts <= mostTimeouts {
+			err = s.perform(Lose{1}, Ack{})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *session) perform(actions ...Action) error {
+	for _, action := range actions {
+		if err := action.perform(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,143 @@
+package tester
+
+import (
+	"fmt"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// mostFlights is more than any lawful congestion window needs to fill a credit of 15.
+const mostFlights = 24
+
+// Flights keeps the stack supplied with data, and counts the DTs that it sends without waiting for an AK.
+type Flights struct {
+	// Rounds is how many flights to acknowledge. With UntilFull, it goes on until one fills the credit.
+	Rounds    int
+	UntilFull bool
+	// Cumulative acknowledges each flight with one AK, not DT by DT.
+	Cumulative bool
+}
+
+func (a Flights) perform(s *session) error {
+	c := s.on
+	s.result.Flights = nil
+	err := s.supply(c.Credit)
+	if err == nil {
+		err = s.countFlight(0)
+	}
+	for round := 0; err == nil && (round < a.Rounds || a.UntilFull && len(c.pending) < c.Credit); round++ {
+		if round == mostFlights {
+			return stop(Unbuilt, fmt.Sprintf("the IUT did not fill a credit of %d within %d flights", c.Credit, mostFlights))
+		}
+		if err = s.supply(c.Credit); err == nil {
+			err = s.acknowledgeFlight(a.Cumulative)
+		}
+	}
+	return err
+}
+
+// Regrant changes the credit, with an AK of the flight or with one of nothing new, and counts what is then in flight.
+type Regrant struct {
+	Credit      int
+	Acknowledge bool
+}
+
+func (a Regrant) perform(s *session) error {
+	if err := s.supply(max(a.Credit, s.on.Credit)); err != nil {
+		return err
+	}
+	if a.Acknowledge {
+		s.on.Credit = a.Credit
+		return s.acknowledgeFlight(true)
+	}
+	if err := s.grant(a.Credit); err != nil {
+		return err
+	}
+	return s.countFlight(0)
+}
+
+// Drain acknowledges flights until the stack has nothing left to send.
+type Drain struct{}
+
+func (Drain) perform(s *session) (err error) {
+	for err == nil && len(s.on.pending) > 0 {
+		err = s.acknowledgeFlight(true)
+	}
+	return err
+}
+
+// supply leaves the stack enough data for its next flight to overrun a credit.
+func (s *session) supply(credit int) error {
+	const surplus = 2
+	return s.offer(max(0, s.on.seen+credit+surplus-s.on.offered))
+}
+
+func (s *session) acknowledgeFlight(cumulative bool) error {
+	c := s.on
+	aks, each := len(c.pending), 1
+	if cumulative {
+		aks, each = 1, len(c.pending)
+	}
+	due := s.Timing.align(max(s.now, c.pending[len(c.pending)-1].latest().At+s.Timing.Shortest))
+	for range aks {
+		if err := s.acknowledge(each, osi.AK, due); err != nil {
+			return err
+		}
+		due = s.now
+	}
+	return s.countFlight(aks)
+}
+
+func (s *session) countFlight(aks int) error {
+	c := s.on
+	if c.Credit > 0 && c.offered > c.edge {
+		came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > 0 })
+		if err != nil {
+			return err
+		}
+		if !came {
+			return stop(Unbuilt, "the IUT sent no DT though it had data and credit")
+		}
+	}
+	// The wait is far shorter than any T1, and long enough for a stack that paces its DTs.
+	if err := s.pauseUntil(s.now + max(s.Timing.breath(), s.Timing.Whole(s.PICS.Timers.T1Min/8))); err != nil {
+		return err
+	}
+	last := s.result.Packets[len(s.result.Packets)-1]
+	s.result.Flights = append(s.result.Flights, Flight{Size: len(c.pending), Credit: c.Credit, AKs: aks, Last: last})
+	return nil
+}
+
+// ReportCongestion tells the stack that a congested router discarded its outstanding DT.
+type ReportCongestion struct{}
+
+func (ReportCongestion) perform(s *session) error {
+	report, err := osi.ReportDiscard(s.seat.NSAP, s.on.pending[0].latest().Entry.NPDU, osi.DiscardCongestion)
+	if err != nil {
+		return stop(Unbuilt, "the DT cannot be quoted in an error report: "+err.Error())
+	}
+	packet := &Packet{Entry: &Entry{NPDU: report}, Remark: "congestion error report"}
+	if err := s.deliver(packet, s.now, s.Timing.align(s.now+s.Timing.Shortest)); err != nil {
+		return err
+	}
+	return s.pauseUntil(s.now + s.Timing.RoundTrip + s.Timing.Jitter)
+}
+
+// Feed sends the stack DTs within its window, and waits for it to acknowledge them.
+// It ends early, with no Stop, if the stack's AKs do not follow: Result.Receipt shows that.
+type Feed struct{ DTs int }
+
+func (a Feed) perform(s *session) error {
+	c := s.on
+	for c.receipt.Sent < a.DTs {
+		room := c.receipt.Edge + c.receipt.Credit - c.receipt.Sent
+		if err := s.feed(min(max(room, 1), a.DTs-c.receipt.Sent), !s.Echo); err != nil {
+			return err
+		}
+		_, err := s.expect(s.acknowledgementPatience(), func() bool { return c.receipt.Furthest >= c.receipt.Sent })
+		if err != nil || c.receipt.Furthest != c.receipt.Sent {
+			return err
+		}
+	}
+	return nil
+}

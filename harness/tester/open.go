@@ -1,0 +1,127 @@
+package tester
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// Role is the stack's part in setting up a connection.
+type Role int
+
+// The roles.
+const (
+	Initiator Role = iota
+	Responder
+)
+
+// Handshake is the TPDU that a stack in this role waits to have acknowledged.
+func (r Role) Handshake() osi.Type {
+	if r == Initiator {
+		return osi.CR
+	}
+	return osi.CC
+}
+
+const (
+	tpduSize = 1024
+	// A stack that says nothing of its inactivity time is assumed to have one as short as aircraft announce.
+	assumedInactivity = 360 * time.Second
+	// The tester never gives up on a connection, so it announces a long inactivity time.
+	announcedInactivity = 2 * time.Hour
+)
+
+// payload is all that the tester's TSDUs hold. No upper layer of a protocol analyser claims it.
+var payload = []byte("T1")
+
+// Open starts a connection and acts on it from then on. It ends with the stack's CR or CC unacknowledged.
+type Open struct {
+	Role Role
+	// AckTime and Credit are what the tester announces.
+	AckTime time.Duration
+	Credit  int
+}
+
+func (a Open) perform(s *session) error {
+	c := &connection{Open: a, ref: s.seat.Ref + uint16(len(s.connections)), checksum: osi.Fletcher}
+	s.connections, s.on = append(s.connections, c), c
+	if err := s.pauseUntil(s.now); err != nil {
+		return err
+	}
+	own, theirs := binary.BigEndian.AppendUint16(nil, c.ref), s.seat.IUTTSEL
+	if len(theirs) == 0 {
+		theirs = own
+	}
+
+	var err error
+	var cr *Packet
+	if a.Role == Initiator {
+		err = s.ask(iut.Request{Op: iut.OpConnect, Conn: int(c.ref), TSEL: theirs, PeerNSAP: s.seat.NSAP, PeerTSEL: own})
+	} else {
+		cr, err = s.call(c, own, theirs)
+	}
+	if err != nil {
+		return err
+	}
+	came, err := s.expect(s.prompt(), func() bool { return c.handshake != nil })
+	if err == nil && !came {
+		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.Role.Handshake(), Seconds(s.prompt())))
+	}
+	if came && cr != nil {
+		s.result.Turnaround = c.handshake.At - cr.At
+	}
+	return err
+}
+
+func (s *session) call(c *connection, own, theirs []byte) (*Packet, error) {
+	if !s.Echo {
+		if err := s.ask(iut.Request{Op: iut.OpListen, Conn: int(c.ref), TSEL: theirs}); err != nil {
+			return nil, err
+		}
+	}
+	c.expedited = s.PICS.ExpeditedData
+	cr := c.proposal(osi.CR, tpduSize, own, theirs)
+	cr.Checksums = osi.Fletcher | osi.ATN32
+	return s.deliverAfter(0, cr)
+}
+
+// proposal is the tester's CR or CC. It keeps to the normal formats, which every stack must accept.
+func (c *connection) proposal(kind osi.Type, size int, calling, called []byte) osi.TPDU {
+	var options osi.Options
+	if c.expedited {
+		options = osi.UseExpedited
+	}
+	return osi.TPDU{
+		Type: kind, SrcRef: c.ref, Class: 4, Credit: uint16(c.Credit),
+		Params: osi.Params{}.WithTPDUSize(size).WithSelectors(calling, called).WithOptions(options).
+			WithAckTime(c.AckTime).WithInactivity(announcedInactivity),
+	}
+}
+
+// agree takes the terms of the stack's CR or CC.
+func (s *session) agree(c *connection, offer osi.TPDU, packet *Packet) {
+	c.handshake, c.offer, c.iutRef = packet, offer, offer.SrcRef
+	c.receipt.Credit = int(offer.Credit)
+	c.expedited = s.PICS.ExpeditedData && offer.Params.Options()&osi.UseExpedited != 0
+	if offer.Checksums&osi.ATN32 != 0 {
+		c.checksum = osi.ATN32
+	}
+	if offer.Type == osi.CC {
+		c.format = offer.Format
+	}
+	announced, _ := offer.Params.Inactivity()
+	c.feedEvery = max(cmp.Or(announced, s.PICS.Timers.Inactivity, assumedInactivity)*9/10, time.Second)
+	c.track(offer, packet)
+}
+
+// Turn makes the script act on another of its connections, counted from 0.
+type Turn struct{ To int }
+
+func (a Turn) perform(s *session) error {
+	s.on = s.connections[a.To]
+	return nil
+}

@@ -1,0 +1,93 @@
+// Package tester is the scripted peer. It plays a trial against a stack packet by
+// packet, on either clock, and measures what the stack does. It judges nothing.
+//
+// A trial is a pure function of its script and of what its Port returns, so a
+// recording of the Port is enough to take every measurement again.
+package tester
+
+import (
+	"context"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+)
+
+// Venue is where one scenario's trials meet the stack.
+type Venue interface {
+	// Open waits until the trial can start. An error ends the scenario unjudged.
+	Open(context.Context, Booking) (Port, error)
+}
+
+// Booking is what a trial needs of a Venue.
+type Booking struct {
+	// Key tells the trial from the others of its scenario.
+	Key string
+	// Seed is the trial's own, for whatever the Venue picks at random.
+	Seed        uint64
+	Config      iut.Config
+	Connections int
+	// OwnNSAP asks for a tester address that no concurrent trial shares.
+	OwnNSAP bool
+}
+
+// Port is one trial's access to the stack. Its times are those of the wall
+// clock, or of the virtual clock, counted from the start of the trial.
+// An error means that the adapter or the link has failed.
+type Port interface {
+	Seat() Seat
+	// Send returns when the NPDU left.
+	Send(npdu []byte) (time.Duration, error)
+	// Ask returns the adapter's refusal, if any.
+	Ask(iut.Request) (string, error)
+	// Wait returns the next Received or Notified entry, or Elapsed once the time has come.
+	Wait(until time.Duration) (Entry, error)
+	Close()
+}
+
+// Seat is what a Venue has assigned to a trial.
+type Seat struct {
+	// Start is the trial's time 0 in the capture.
+	Start time.Duration `json:"start_ns"`
+	// Ref is the tester's reference and selector on the first connection, and the
+	// adapter's number for it. The second connection has the next one.
+	Ref     uint16 `json:"ref"`
+	NSAP    []byte `json:"nsap"`
+	IUTNSAP []byte `json:"iut_nsap"`
+	// IUTTSEL is empty where each connection has a selector of its own.
+	IUTTSEL []byte `json:"iut_tsel,omitempty"`
+	// Refusal is why the stack would not take the booking's configuration.
+	Refusal string `json:"refusal,omitempty"`
+}
+
+// EntryKind says what happened at a Port.
+type EntryKind string
+
+// The kinds of Entry.
+const (
+	Sent     EntryKind = "sent"
+	Received EntryKind = "received"
+	Asked    EntryKind = "asked"
+	Notified EntryKind = "notified"
+	Elapsed  EntryKind = "elapsed"
+	Broke    EntryKind = "broke"
+)
+
+// Entry is one thing that happened at a Port.
+type Entry struct {
+	Kind EntryKind     `json:"kind"`
+	At   time.Duration `json:"at_ns,omitempty"`
+	NPDU []byte        `json:"npdu,omitempty"`
+	// Frame is the NPDU's number in the capture, once that is put together.
+	Frame int `json:"frame,omitempty"`
+	// Name is the request or the event, and Text a refusal or a failure.
+	Name string `json:"name,omitempty"`
+	Conn int    `json:"conn,omitempty"`
+	Text string `json:"text,omitempty"`
+}
+
+// Recording is all that one attempt at a trial took from its Port.
+type Recording struct {
+	Key     string   `json:"key"`
+	Seat    Seat     `json:"seat"`
+	Entries []*Entry `json:"entries"`
+}

@@ -1,0 +1,138 @@
+package tester
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// Lose has the link drop copies of the oldest outstanding TPDU, and waits for the one after them.
+type Lose struct{ Copies int }
+
+func (a Lose) perform(s *session) error {
+	for range a.Copies {
+		interval, err := s.timeout()
+		if err == nil {
+			err = s.unrepeated(interval)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Probe measures T1 by dropping every copy of the oldest outstanding TPDU, or of
+// a new DT if there is none. That doubles T1, so a probe comes last.
+type Probe struct {
+	// Enough says when to stop. If it is nil, one interval is enough.
+	Enough func([]Interval) bool
+	// Relays is how often a DT that has had its last copy may be acknowledged, for a further one to take over.
+	Relays int
+	// ToRelease times the wait after the last copy too, which ends when the stack gives up.
+	ToRelease bool
+}
+
+func (a Probe) perform(s *session) error {
+	c := s.on
+	for fresh := false; ; {
+		if len(c.pending) == 0 {
+			if err := (Send{osi.DT}).perform(s); err != nil {
+				return err
+			}
+		}
+		if c.pending[0].dropped+1 >= s.PICS.Timers.MaxTransmissions {
+			if a.Relays > 0 && len(c.pending) == 1 && c.pending[0].kind == osi.DT && c.pending[0].dropped > 0 {
+				a.Relays, fresh = a.Relays-1, true
+				if err := (Ack{}).perform(s); err != nil {
+					return err
+				}
+				continue
+			}
+			if !a.ToRelease && len(s.result.Intervals) > 0 {
+				return nil
+			}
+		}
+		if over, err := a.measure(s, fresh); over || err != nil {
+			return err
+		}
+		fresh = false
+	}
+}
+
+func (a Probe) measure(s *session, fresh bool) (over bool, err error) {
+	interval, err := s.timeout()
+	if err != nil {
+		return true, err
+	}
+	// With no adapter, silence may mean that the stack gave up without a DR.
+	if !a.ToRelease && (interval.Released || interval.Unended && s.Echo) {
+		return true, s.unrepeated(interval)
+	}
+	interval.Fresh = fresh
+	s.result.Intervals = append(s.result.Intervals, interval)
+	return interval.Released || interval.Unended || a.Enough == nil || a.Enough(s.result.Intervals), nil
+}
+
+// timeout drops the latest copy of the oldest outstanding TPDU, and times what follows.
+func (s *session) timeout() (Interval, error) {
+	c := s.on
+	u := c.pending[0]
+	from := u.latest()
+	longest := max(s.PICS.Timers.T1Max, s.result.Trial.Config.T1Max)
+	for _, earlier := range s.result.Intervals {
+		longest = max(longest, earlier.Length)
+	}
+	s.drop(u)
+	repeated := func() bool { return len(u.copies) > u.dropped }
+	_, err := s.await(from.At+longest*5/2+s.prompt(), func() bool { return repeated() || c.ended != nil })
+	switch {
+	case err != nil:
+		return Interval{}, err
+	case repeated():
+		return u.interval(u.dropped - 1), nil
+	case c.ended != nil:
+		return Interval{TPDU: u.kind, Length: c.ended.at - from.At, From: from, To: c.ended.packet, Released: true}, nil
+	}
+	return Interval{TPDU: u.kind, Length: s.now - from.At, From: from, Unended: true}, nil
+}
+
+// unrepeated is the Stop for an interval that did not end in a copy, and otherwise nil.
+func (s *session) unrepeated(interval Interval) error {
+	switch {
+	case interval.Released:
+		return stop(Unbuilt, fmt.Sprintf("%s after %d transmission(s) of the %v, so T1 did not show",
+			s.on.ended.how, len(s.on.pending[0].copies), interval.TPDU))
+	case interval.Unended:
+		return stop(Unbuilt, fmt.Sprintf("the %v did not come again within %s", interval.TPDU, Seconds(interval.Length)))
+	}
+	return nil
+}
+
+// AwaitAK times how long an idle stack takes to repeat its AK.
+type AwaitAK struct{ Within time.Duration }
+
+func (a AwaitAK) perform(s *session) error {
+	c := s.on
+	// The first wait may be short, if the stack's window timer runs on through its other AKs.
+	for range 2 {
+		from := c.receipt.Last
+		if from == nil {
+			return stop(Unbuilt, "the IUT sent no AK")
+		}
+		came, err := s.expect(from.At+a.Within-s.now, func() bool { return c.receipt.Last != from })
+		if err != nil {
+			return err
+		}
+		wait := Interval{TPDU: osi.AK, Length: s.now - from.At, From: from, Unended: !came}
+		if came {
+			wait.To = c.receipt.Last
+		}
+		s.result.Intervals = []Interval{wait}
+		if wait.Length > a.Within*9/10 {
+			break
+		}
+	}
+	return nil
+}

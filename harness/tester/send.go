@@ -1,0 +1,146 @@
+package tester
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// Pause lets time pass. With no time it does nothing, which keeps the scripts of twins the same length.
+type Pause struct{ For time.Duration }
+
+func (a Pause) perform(s *session) error {
+	if a.For == 0 {
+		return nil
+	}
+	return s.pauseUntil(s.now + a.For)
+}
+
+// Send has the stack send a DT or an ED, and waits for its first copy.
+type Send struct{ TPDU osi.Type }
+
+func (a Send) perform(s *session) error {
+	c, before := s.on, len(s.on.pending)
+	var err error
+	if a.TPDU == osi.ED {
+		err = s.offerExpedited()
+	} else {
+		err = s.offer(1)
+	}
+	if err != nil {
+		return err
+	}
+	came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > before })
+	switch {
+	case came:
+		return nil
+	case before > 0 && (err == nil || stoppedBy(err, Premature)):
+		return stop(Unbuilt, fmt.Sprintf("the IUT did not put %d DTs in flight at once", before+1))
+	case err != nil:
+		return err
+	case s.Echo && a.TPDU == osi.ED:
+		return stop(Declined, "the IUT does not echo expedited data, and with no adapter nothing else makes it send an ED")
+	}
+	return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.TPDU, Seconds(s.prompt())))
+}
+
+// offer hands the stack TSDUs to send, through its adapter or for it to echo.
+func (s *session) offer(count int) error {
+	c := s.on
+	if s.Echo {
+		c.offered += count
+		return s.feed(count, true)
+	}
+	for range count {
+		c.offered++
+		if err := s.ask(iut.Request{Op: iut.OpSend, Conn: int(c.ref), Data: payload}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *session) offerExpedited() error {
+	c := s.on
+	if !c.expedited {
+		return notExpedited()
+	}
+	c.expectingED = true
+	if s.Echo {
+		_, err := s.deliverAfter(0, osi.TPDU{Type: osi.ED, Data: payload})
+		return err
+	}
+	return s.ask(iut.Request{Op: iut.OpExpedite, Conn: int(c.ref), Data: payload})
+}
+
+func notExpedited() error {
+	return stop(Unbuilt, "the PICS claims expedited data, but the IUT did not agree to use it")
+}
+
+// feed sends DTs as the stack's window allows.
+func (s *session) feed(count int, endTSDUs bool) error {
+	c := s.on
+	for count > 0 {
+		open, err := s.expect(s.acknowledgementPatience(), c.maySend)
+		if err != nil {
+			return err
+		}
+		if !open {
+			return stop(Unbuilt, "the IUT gave the tester no credit to send with")
+		}
+		var burst []osi.TPDU
+		for ; count > 0 && c.maySend(); count-- {
+			burst = append(burst, c.dt(endTSDUs))
+		}
+		if _, err := s.deliverAfter(0, burst...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// acknowledgementPatience is how long the stack may take over an AK.
+func (s *session) acknowledgementPatience() time.Duration {
+	announced, ok := s.on.offer.Params.AckTime()
+	if !ok {
+		announced = max(s.PICS.Timers.Acknowledgement, s.PICS.Timers.T1Max)
+	}
+	return 2*announced + s.prompt()
+}
+
+// Hold hands the stack a TSDU while the window is closed, and opens the window after a time.
+type Hold struct {
+	For    time.Duration
+	Credit int
+}
+
+func (a Hold) perform(s *session) error {
+	c := s.on
+	if err := s.offer(1); err != nil {
+		return err
+	}
+	if err := s.pauseUntil(s.now + a.For); err != nil {
+		return err
+	}
+	if len(c.pending) > 0 {
+		return stop(Unbuilt, "the IUT sent a DT into a closed window")
+	}
+	if err := s.grant(a.Credit); err != nil {
+		return err
+	}
+	came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > 0 })
+	if err == nil && !came {
+		return stop(Unbuilt, "the IUT sent no DT when the window opened")
+	}
+	return err
+}
+
+// grant changes the credit with an AK that acknowledges nothing new.
+func (s *session) grant(credit int) error {
+	s.on.Credit = credit
+	s.on.subsequence++
+	_, err := s.deliverAfter(0, s.on.ak())
+	return err
+}

@@ -1,0 +1,200 @@
+package tester
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/netem"
+)
+
+// session is one attempt at a trial, in progress.
+type session struct {
+	*Setup
+	port   Port
+	seat   Seat
+	result *Result
+	now    time.Duration
+
+	toIUT, fromIUT path
+	segments       osi.Reassembler
+	unitID         uint16
+
+	connections []*connection
+	// on is the connection that the script is acting on.
+	on *connection
+}
+
+func newSession(setup *Setup, trial Trial, booking Booking, port Port) *session {
+	seat := port.Seat()
+	return &session{
+		Setup:   setup,
+		port:    port,
+		seat:    seat,
+		result:  &Result{Trial: trial, Recording: &Recording{Key: booking.Key, Seat: seat}},
+		toIUT:   path{link: netem.NewLink(setup.Netem, netem.Forward, booking.Seed)},
+		fromIUT: path{link: netem.NewLink(setup.Netem, netem.Reverse, booking.Seed)},
+	}
+}
+
+func stop(cause Cause, reason string) *Stop { return &Stop{Cause: cause, Reason: reason} }
+
+func (s *session) play() error {
+	if s.seat.Refusal != "" {
+		return stop(Unconfigured, s.seat.Refusal)
+	}
+	var err error
+	for i, action := range s.result.Trial.Script {
+		if err = action.perform(s); err != nil {
+			stopped, ok := errors.AsType[*Stop](err)
+			if !ok {
+				return err
+			}
+			stopped.Action = i
+			break
+		}
+	}
+	if s.on != nil {
+		s.result.Handshake, s.result.AckTime = s.on.handshake, s.on.AckTime
+		s.result.History, s.result.Receipt = s.on.history, s.on.receipt
+	}
+	if brokenDown(err) {
+		return err
+	}
+	// What is measured stands, whatever the stack makes of the release, unless the adapter fails.
+	if parting := s.release(); brokenDown(parting) {
+		return parting
+	}
+	return err
+}
+
+func stoppedBy(err error, cause Cause) bool {
+	stopped, ok := errors.AsType[*Stop](err)
+	return ok && stopped.Cause == cause
+}
+
+func brokenDown(err error) bool {
+	stopped, ok := errors.AsType[*Stop](err)
+	return err != nil && (!ok || stopped.Cause == Broken)
+}
+
+// record keeps what the port returned, and turns its failure into the end of the trial.
+func (s *session) record(entry Entry, err error) (*Entry, error) {
+	if errors.Is(err, ErrDiverged) {
+		return nil, err
+	}
+	if err != nil {
+		entry, err = Entry{Kind: Broke, Text: err.Error()}, stop(Broken, err.Error())
+	}
+	s.result.Recording.Entries = append(s.result.Recording.Entries, &entry)
+	s.now = max(s.now, s.Timing.Scale.Stack(entry.At))
+	return &entry, err
+}
+
+func (s *session) ask(request iut.Request) error {
+	refusal, err := s.port.Ask(request)
+	if _, err := s.record(Entry{Kind: Asked, Name: string(request.Op), Text: refusal}, err); err != nil {
+		return err
+	}
+	if refusal != "" {
+		return stop(Unbuilt, fmt.Sprintf("the adapter answered the request %q with the error %q", request.Op, refusal))
+	}
+	return nil
+}
+
+// await lets time pass until something has happened, which it reports, or until the deadline.
+func (s *session) await(deadline time.Duration, happened func() bool) (bool, error) {
+	for !happened() {
+		until := deadline
+		for _, c := range s.connections {
+			if c.keptAlive() {
+				until = min(until, c.lastFed+c.feedEvery)
+			}
+		}
+		entry, err := s.record(s.port.Wait(s.Timing.Scale.Wall(until)))
+		switch {
+		case err != nil:
+		case entry.Kind == Received:
+			err = s.receive(entry)
+		case entry.Kind == Notified:
+			s.notice(entry)
+		case until == deadline:
+			return false, nil
+		default:
+			err = s.keepAlive()
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// expect waits for something that the script needs of the stack, unless the connection ends or a timer expires first.
+func (s *session) expect(within time.Duration, happened func() bool) (bool, error) {
+	c := s.on
+	if _, err := s.await(s.now+within, func() bool { return happened() || c.upset() != nil }); err != nil {
+		return false, err
+	}
+	if upset := c.upset(); upset != nil {
+		return false, upset
+	}
+	return happened(), nil
+}
+
+// pauseUntil lets time pass in which the stack should have nothing to do.
+func (s *session) pauseUntil(at time.Duration) error {
+	_, err := s.expect(s.Timing.align(max(at, s.now))-s.now, func() bool { return false })
+	return err
+}
+
+func (s *session) prompt() time.Duration { return s.Timing.prompt(s.PICS.Timers.T1Initial) }
+
+// keepAlive feeds the stack's inactivity timer with a repeated AK. Its subsequence
+// number does not rise, because some stacks take that as a call to retransmit.
+func (s *session) keepAlive() error {
+	for _, c := range s.connections {
+		if c.keptAlive() && s.now >= c.lastFed+c.feedEvery {
+			if _, err := s.emit(c, c.ak()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *session) release() error {
+	for _, c := range s.connections {
+		c.parting = true
+		if c.handshake != nil && c.ended == nil {
+			if err := s.disconnect(c); err != nil {
+				return err
+			}
+		}
+		if s.Timing.Real && !s.Echo && c.ended == nil {
+			if err := s.ask(iut.Request{Op: iut.OpDisconnect, Conn: int(c.ref)}); brokenDown(err) {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *session) disconnect(c *connection) error {
+	dr := osi.TPDU{Type: osi.DR, SrcRef: c.ref, Reason: osi.ReasonNormal}
+	refusing := c.Role == Initiator && !c.established
+	if refusing {
+		dr.SrcRef = 0
+	}
+	sent, err := s.emit(c, dr)
+	if err != nil || refusing {
+		return err
+	}
+	if confirmed, err := s.await(s.now+s.prompt(), func() bool { return c.confirmation != nil }); !confirmed {
+		return err
+	}
+	s.result.Turnaround = c.confirmation.At - sent.At
+	return nil
+}

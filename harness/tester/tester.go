@@ -1,0 +1,141 @@
+package tester
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"sync"
+
+	"github.com/atnconform/atnconform/netem"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Attempts cost minutes on a real clock and microseconds on a virtual one.
+const (
+	realAttempts    = 4
+	virtualAttempts = 40
+)
+
+// Setup is what all trials of a campaign have in common.
+type Setup struct {
+	PICS   pics.PICS
+	Timing Timing
+	Netem  netem.Spec
+	Seed   uint64
+	// Echo says that there is no adapter: the stack sends a TSDU when it has received one.
+	Echo bool
+}
+
+// Tester runs the trials of one scenario.
+type Tester struct {
+	Setup
+	Venue    Venue
+	Scenario string
+	// Results holds every attempt so far, in an order that does not depend on the clock.
+	Results []*Result
+
+	trials int
+}
+
+// Run plays trials, side by side on a real clock, and returns the last attempt at each.
+func (t *Tester) Run(ctx context.Context, trials ...Trial) ([]*Result, error) {
+	attempts := make([][]*Result, len(trials))
+	errs := make([]error, len(trials))
+	var running sync.WaitGroup
+	for i, trial := range trials {
+		t.trials++
+		number := t.trials
+		play := func() { attempts[i], errs[i] = t.persist(ctx, trial, number) }
+		if t.Timing.Real {
+			running.Go(play)
+			continue
+		}
+		if play(); errs[i] != nil {
+			break
+		}
+		// A hanging adapter costs seconds each time, and the twins are of no use alone.
+		if stop := attempts[i][len(attempts[i])-1].Stop; stop != nil && stop.Cause == Broken {
+			break
+		}
+	}
+	running.Wait()
+
+	var last []*Result
+	for i, made := range attempts {
+		if errs[i] != nil {
+			return nil, errs[i]
+		}
+		if len(made) > 0 {
+			t.Results = append(t.Results, made...)
+			last = append(last, made[len(made)-1])
+		}
+	}
+	return last, nil
+}
+
+func (t *Tester) persist(ctx context.Context, trial Trial, number int) ([]*Result, error) {
+	var attempts []*Result
+	for {
+		result, err := t.attempt(ctx, trial, fmt.Sprintf("%d.%d", number, len(attempts)+1))
+		if err != nil {
+			return nil, err
+		}
+		attempts = append(attempts, result)
+		if result.Stop == nil || len(attempts) >= t.attemptLimit(result.Stop.Cause) {
+			if len(attempts) > 1 && result.Stop != nil {
+				result.Stop.Reason += fmt.Sprintf(" (attempt %d of %[1]d)", len(attempts))
+			}
+			return attempts, nil
+		}
+		result.Discarded = result.Stop.Reason
+	}
+}
+
+func (t *Tester) attemptLimit(cause Cause) int {
+	switch {
+	case t.Timing.Real && (cause == Disturbed || cause == Unbuilt):
+		// On a real link, a stack that seems not to play its part may have lost a packet.
+		return realAttempts
+	case cause == Disturbed:
+		return virtualAttempts
+	default:
+		return 1
+	}
+}
+
+func (t *Tester) attempt(ctx context.Context, trial Trial, key string) (*Result, error) {
+	booking := Booking{Key: key, Seed: t.Random(key), Config: trial.Config}
+	for _, action := range trial.Script {
+		switch action.(type) {
+		case Open:
+			booking.Connections++
+		case ReportCongestion:
+			booking.OwnNSAP = true
+		}
+	}
+	port, err := t.Venue.Open(ctx, booking)
+	if err != nil {
+		return nil, err
+	}
+	defer port.Close()
+
+	s := newSession(&t.Setup, trial, booking, port)
+	err = s.play()
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if stop, stopped := errors.AsType[*Stop](err); stopped {
+		s.result.Stop, err = stop, nil
+	}
+	return s.result, err
+}
+
+// Random is a number that depends only on the seed, the scenario and a purpose,
+// so that a scenario run alone sends the same packets.
+func (t *Tester) Random(purpose string) uint64 {
+	hash := fnv.New64a()
+	fmt.Fprintln(hash, t.Seed, t.Scenario, purpose)
+	sum := hash.Sum64()
+	return sum ^ sum>>32
+}
