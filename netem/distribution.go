@@ -15,7 +15,7 @@ func parseDistribution(w *words, m *model) {
 	d := &m.delay
 	d.distribution, d.inherited = w.next(), false
 	if d.distribution == "erlang" {
-		d.erlang.k = float64(w.integerOr(0, 1, maxErlangK))
+		d.erlang.k = float64(w.optionalInteger(1, maxErlangK))
 	} else if shapes[d.distribution] == nil {
 		w.expected("uniform, normal, pareto, paretonormal or erlang", d.distribution)
 	}

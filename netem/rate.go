@@ -27,9 +27,9 @@ func parseRate(w *words, m *model) {
 	const octets = 65535
 	m.rate = rate{
 		bitsPerSecond:  w.quantity("a rate of 1bit or more, such as 2400bit or 31.5kbit", rateUnits, 1, 1e15),
-		packetOverhead: w.integerOr(0, -octets, octets),
-		cellSize:       w.integerOr(0, 0, octets),
-		cellOverhead:   w.integerOr(0, -octets, octets),
+		packetOverhead: w.optionalInteger(-octets, octets),
+		cellSize:       w.optionalInteger(0, octets),
+		cellOverhead:   w.optionalInteger(-octets, octets),
 	}
 }
 

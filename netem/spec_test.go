@@ -69,7 +69,7 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("%q does not parse again: %v", spec, err)
 		}
 		l, twin := netem.NewLink(spec, netem.Reverse, 1), netem.NewLink(again, netem.Reverse, 1)
-		for size := range len(packet) {
+		for size := range packet {
 			now := time.Duration(size) * time.Second
 			fate := l.Send(now, packet[:size], netem.Script{})
 			if (len(fate.Arrivals) > 0) != (fate.Drop == netem.NotDropped) || twin.Send(now, packet[:size], netem.Script{}).Drop != fate.Drop {

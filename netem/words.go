@@ -109,11 +109,12 @@ func (w *words) integer(low, high int) int {
 	return value
 }
 
-func (w *words) integerOr(absent, low, high int) int {
+// optionalInteger gives 0 if none follows.
+func (w *words) optionalInteger(low, high int) int {
 	if w.atNumber() {
 		return w.integer(low, high)
 	}
-	return absent
+	return 0
 }
 
 // nanoseconds rounds to a time no further from zero than maxTime.

@@ -26,7 +26,7 @@ type event struct {
 type agenda []event
 
 func (a *agenda) push(e event) {
-	heap := append(*a, e) //nolint:gocritic // stored back below
+	heap := append(*a, e)
 	i := len(heap) - 1
 	for ; i > 0 && e.at < heap[(i-1)/2].at; i = (i - 1) / 2 {
 		heap[i] = heap[(i-1)/2]

@@ -54,7 +54,7 @@ var _ = Describe("The retransmission study", func() {
 		o.Interval, o.Loss, o.Timeout = 100, 0.2, 5
 		r := compareSchemes(o)
 		Expect(*r.AnalyticDelay).To(BeNumerically("~", 1+5*0.2/0.8, 1e-4))
-		Expect(r.RetransmissionsPerLetter).To(BeNumerically("~", 1/math.Pow(0.8, 2)-1, 0.02))
+		Expect(r.RetransmissionsPerLetter).To(BeNumerically("~", 1/(0.8*0.8)-1, 0.02))
 	})
 
 	It("shows that negative acknowledgement resends less, but delays more, at high loss", func() {
