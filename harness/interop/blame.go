@@ -1,0 +1,122 @@
+package interop
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// processing is the time that a stack may take on top of what it announces.
+const processing = time.Second
+
+func (u *unit) String() string {
+	if u.kind == osi.CR || u.kind == osi.CC {
+		return "its " + u.kind.String()
+	}
+	return fmt.Sprintf("%v %d", u.kind, u.number)
+}
+
+// waiting is why a side has not had its acknowledgements.
+type waiting struct {
+	// delayed is the unit that was sent most often among those that the link holds up.
+	delayed *unit
+	// ignored is one that reached the peer in good time, and got no answer.
+	ignored *unit
+}
+
+func (a *attempt) waitingOf(side int) (w waiting) {
+	f, peer, slack := &a.wire.flows[side], &a.wire.flows[1-side], a.relay.slack()
+	inTime := a.relay.now - cmp.Or(peer.ackTime, assumedAckTime) - processing - slack
+	for _, units := range [][]*unit{f.handshake, f.eds, f.dts} {
+		// A DT cannot be acknowledged before those ahead of it, so the oldest speaks for all.
+		units = outstanding(units, a.relay.now-slack)
+		switch {
+		case len(units) == 0:
+		case units[0].ignored(inTime, slack):
+			w.ignored = units[0]
+		default:
+			most := slices.MaxFunc(units, func(a, b *unit) int { return len(a.copies) - len(b.copies) })
+			if w.delayed == nil || len(most.copies) > len(w.delayed.copies) {
+				w.delayed = most
+			}
+		}
+	}
+	return w
+}
+
+// ignored says that a copy arrived by a time and was not answered. A duplicate CR needs no answer of its own.
+func (u *unit) ignored(by, slack time.Duration) bool {
+	return slices.ContainsFunc(u.arrivals, func(at time.Duration) bool {
+		return at <= by && (u.answered < 0 || u.kind != osi.CR && u.answered < at-slack)
+	}) && u.acknowledged == never
+}
+
+func (a *attempt) describeIgnored(side int, u *unit) string {
+	return fmt.Sprintf("%s sent %v %s, and %s did not acknowledge it though it arrived",
+		a.name(side), u, times(len(u.copies)), a.name(1-side))
+}
+
+// judgeEnd decides whether a side was right to end the connection unasked.
+func (a *attempt) judgeEnd(side int) {
+	f, w, name := &a.wire.flows[side], a.waitingOf(side), a.name(side)
+	silence := a.relay.now - f.lastHeard
+	switch {
+	case w.delayed != nil && len(w.delayed.copies) > 1:
+		a.giveUp(fmt.Sprintf("%s gave up after sending %v %s; the link lost or delayed each copy or its acknowledgement",
+			name, w.delayed, times(len(w.delayed.copies))))
+	case w.ignored != nil:
+		a.fail(a.describeIgnored(side, w.ignored))
+	case f.inactivity > 0 && silence+processing+a.relay.slack() >= f.inactivity && a.wire.flows[1-side].lastSent > f.lastHeard:
+		a.giveUp(fmt.Sprintf("%s gave up after its inactivity time, in which the link let nothing through", name))
+	case w.delayed != nil && len(w.delayed.copies) == 1 && a.timedOut(w.delayed):
+		a.conclude(verdict.Inconclusive, fmt.Sprintf("%s ended the connection without repeating %v, which is lawful only if its N is 1", name, w.delayed))
+	case len(f.handshake) == 0 && f.sentDR:
+		a.fail(fmt.Sprintf("%s refused the connection, with reason %d", name, f.reason))
+	default:
+		a.fail(fmt.Sprintf("%s ended the connection, though nobody asked it to and no timer can have run out", name))
+	}
+}
+
+// timedOut says that a unit has waited long enough for a timer to have expired.
+func (a *attempt) timedOut(u *unit) bool {
+	return u.acknowledged == never && a.relay.now-u.copies[0].at >= processing
+}
+
+// judgeStall decides whose fault it is that nothing has been delivered for so long.
+func (a *attempt) judgeStall() {
+	var waits [2]waiting
+	for side := range waits {
+		if waits[side] = a.waitingOf(side); waits[side].ignored != nil {
+			a.fail(a.describeIgnored(side, waits[side].ignored))
+			return
+		}
+	}
+	for side, w := range waits {
+		switch {
+		case w.delayed == nil:
+		case len(w.delayed.copies) > 1 || a.relay.link.next() != never:
+			a.excuse(fmt.Sprintf("%v of %s was still held up by the link after %v", w.delayed, a.name(side), patience))
+		default:
+			a.fail(fmt.Sprintf("%s neither repeated %v nor gave up within %v", a.name(side), w.delayed, patience))
+		}
+	}
+	for side, s := range a.streams {
+		if !a.connected[side] {
+			a.fail(fmt.Sprintf("%s did not report the connection open", a.name(side)))
+		} else if due := cmp.Or(s.expedited.next(), s.normal.next()); due != nil {
+			a.fail(fmt.Sprintf("%v from %s was never delivered by %s", due, a.name(side), a.name(1-side)))
+		}
+	}
+	a.fail("the connection did not come to rest")
+}
+
+func times(n int) string {
+	if n == 1 {
+		return "once"
+	}
+	return fmt.Sprintf("%d times", n)
+}

@@ -1,0 +1,87 @@
+package interop
+
+import (
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// disturbance decides what an exercise does to each NPDU, on top of the link.
+// It goes by what the stacks send and not by the clock, so it suits timers of any length.
+type disturbance func(sighting) treatment
+
+// sighting is what an NPDU holds, by its last TPDU.
+type sighting struct {
+	from int
+	at   time.Duration
+	kind osi.Type
+	// index counts a DT from the start of the connection.
+	index int
+	// repeat marks a retransmission.
+	repeat bool
+}
+
+type treatment struct {
+	drop, duplicate bool
+	// hold keeps the NPDU back until a later one frees it.
+	hold bool
+	// free lets the NPDUs that are held in this direction follow this one; freeAll, those in both.
+	free, freeAll bool
+	delay         time.Duration
+}
+
+// midway is the DT at which an outage or a jump in delay begins, when timers and windows have settled.
+const midway = 12
+
+func (s sighting) startsMidway() bool { return s.kind == osi.DT && s.index >= midway }
+
+// loss drops the first CR, the first copy of every seventh DT, and now and then an AK.
+func loss() disturbance {
+	var aks [2]int
+	return func(s sighting) treatment {
+		if s.kind == osi.AK {
+			aks[s.from]++
+			return treatment{drop: aks[s.from]%11 == 0}
+		}
+		return treatment{drop: !s.repeat && (s.kind == osi.CR || s.kind == osi.DT && s.index%7 == 5)}
+	}
+}
+
+// reordering lets the next DT overtake every fourth, and duplicates every fifth NPDU, from the CR and CC on.
+func reordering() disturbance {
+	var npdus [2]int
+	return func(s sighting) treatment {
+		late := s.kind == osi.DT && !s.repeat && s.index%4 == 2
+		npdus[s.from]++
+		return treatment{hold: late, free: s.kind == osi.DT && !late, duplicate: npdus[s.from]%5 == 1}
+	}
+}
+
+// outage drops everything from midway up to and including the first retransmission.
+func outage() disturbance {
+	begun, over := false, false
+	return func(s sighting) treatment {
+		down := !over && (begun || s.startsMidway())
+		over = over || begun && s.repeat
+		begun = begun || down
+		return treatment{drop: down}
+	}
+}
+
+// delayJump holds everything from midway until a timer expires, and from then on adds
+// three quarters of that time in each direction: more than the old T1, but within one back-off.
+func delayJump() disturbance {
+	began, extra, over := never, time.Duration(0), false
+	return func(s sighting) treatment {
+		switch {
+		case over:
+			return treatment{delay: extra}
+		case began != never && s.repeat:
+			extra, over = (s.at-began)*3/4, true
+			return treatment{freeAll: true, delay: extra}
+		case began == never && s.startsMidway():
+			began = s.at
+		}
+		return treatment{hold: began != never}
+	}
+}

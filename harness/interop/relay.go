@@ -1,0 +1,177 @@
+package interop
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/capture"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/netem"
+)
+
+// The two sides of a cell. The peer of a side is 1 - side.
+const (
+	initiator = iota
+	responder
+)
+
+const never = time.Duration(math.MaxInt64)
+
+// Each side's address: an aircraft, and a ground system.
+var (
+	nsaps = [2][]byte{
+		{0x47, 0, 0x27, 0x41, 'X', 'X', 'X', 0, 0xab, 0xcd, 0xef, 0, 0, 0, 0, 0, 0, 0, 1, 1},
+		{0x47, 0, 0x27, 0x81, 0x83, 'X', 'X', 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 2, 1},
+	}
+	tsels = [2][]byte{{1, 1}, {2, 2}}
+)
+
+// watcher follows what passes through a relay.
+type watcher interface {
+	sent(from int, npdu []byte) treatment
+	// arriving may refuse an NPDU, which is then lost.
+	arriving(p packet) bool
+	told(side int, e iut.Event)
+}
+
+// relay runs two stacks and the link between them for one cell. It keeps one
+// time for both: virtual if both clocks are, and otherwise the wall clock's, scaled.
+type relay struct {
+	ctx  context.Context
+	ends [2]end
+	link *link
+	// pace is nil in virtual time.
+	pace *pace
+	now  time.Duration
+
+	watcher watcher
+	label   string
+	// err is the first trouble with an adapter, a real link or the context. The relay then stands still.
+	err        error
+	captureErr error
+}
+
+type end struct {
+	*party
+	wake    time.Duration
+	capture *capture.Writer
+}
+
+func newRelay(ctx context.Context, parties [2]*party, spec netem.Spec, seed uint64, timeScale float64) *relay {
+	r := &relay{ctx: ctx, link: newLink(spec, seed)}
+	for side, p := range parties {
+		r.ends[side] = end{party: p, wake: never}
+		if p.clock == iut.Real {
+			r.pace = &pace{parties: parties, start: time.Now(), scale: timeScale}
+		}
+	}
+	return r
+}
+
+// reset clears both stacks and the link, and hands what follows to a new watcher.
+func (r *relay) reset(label string, w watcher) {
+	r.watcher = nil
+	for side, e := range r.ends {
+		if refusal := r.do(side, iut.Request{Op: iut.OpReset, NSAP: nsaps[side]}); refusal != "" {
+			r.err = e.blame(fmt.Errorf("could not reset: %s", refusal))
+		}
+	}
+	r.link.clear()
+	if r.pace != nil {
+		r.now = max(r.now, r.pace.forget())
+	}
+	r.label, r.watcher = label, w
+}
+
+// do makes a request, and returns the stack's refusal, if any.
+func (r *relay) do(side int, request iut.Request) (refusal string) {
+	if r.err != nil {
+		return ""
+	}
+	e := &r.ends[side]
+	request.Now = r.now
+	answer, err := e.adapter.Do(r.ctx, request)
+	if err != nil {
+		r.err = e.blame(err)
+		return ""
+	}
+	if e.wake = never; answer.Waking {
+		e.wake = answer.Wake
+	}
+	for _, event := range answer.Events {
+		r.take(side, event)
+	}
+	return answer.Error
+}
+
+func (r *relay) take(side int, e iut.Event) {
+	switch {
+	case r.watcher == nil:
+	case e.Kind != iut.EventNPDU:
+		r.watcher.told(side, e)
+	case len(e.Data) > math.MaxUint16:
+		r.err = r.ends[side].blame(fmt.Errorf("sent an NPDU of %d octets, which CLNP cannot carry", len(e.Data)))
+	default:
+		r.record(side, side, e.Data)
+		r.link.send(r.now, side, e.Data, r.watcher.sent(side, e.Data))
+	}
+}
+
+func (r *relay) record(at, from int, npdu []byte) {
+	if w := r.ends[at].capture; w != nil {
+		err := w.Write(capture.Frame{At: r.now, FromIUT: at == from, Label: r.label, NPDU: npdu})
+		r.captureErr = cmp.Or(r.captureErr, err)
+	}
+}
+
+// step lets one thing happen, and reports false if nothing does by the limit.
+func (r *relay) step(limit time.Duration) bool {
+	arrival := r.link.next()
+	due := min(r.ends[0].wake, r.ends[1].wake, arrival)
+	if r.pace != nil && r.err == nil {
+		in, came, err := r.pace.wait(r.ctx, min(due, limit))
+		if r.err = err; came {
+			r.now = max(r.now, in.at)
+			r.take(in.side, in.event)
+			return true
+		}
+	}
+	if r.err != nil {
+		return false
+	}
+	r.now = max(r.now, min(due, limit))
+	switch {
+	case due > limit:
+		return false
+	case r.ends[0].wake == due:
+		r.do(0, iut.Request{Op: iut.OpTick})
+	case r.ends[1].wake == due:
+		r.do(1, iut.Request{Op: iut.OpTick})
+	default:
+		r.deliver(r.link.take())
+	}
+	return true
+}
+
+func (r *relay) deliver(p packet) {
+	if !r.watcher.arriving(p) {
+		return
+	}
+	r.record(p.to, 1-p.to, p.npdu)
+	if e := r.ends[p.to]; e.Link == nil {
+		r.do(p.to, iut.Request{Op: iut.OpNPDU, Data: p.npdu})
+	} else if _, err := e.Link.Send(p.npdu); err != nil {
+		r.err = e.blame(err)
+	}
+}
+
+// slack is how far the relay's idea of when a stack saw something may be out.
+func (r *relay) slack() time.Duration {
+	if r.pace == nil {
+		return 0
+	}
+	return r.pace.slack()
+}
