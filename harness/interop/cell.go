@@ -19,7 +19,7 @@ const maxAttempts = 3
 // runCell returns an error only when a capture cannot be written.
 func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec) (Cell, error) {
 	m.cells++
-	cell := Cell{Netem: cmp.Or(link.String(), "perfect"), Exercises: []Exercise{}}
+	cell := Cell{Netem: link.String(), Exercises: []Exercise{}}
 	if err := cmp.Or(ctx.Err(), parties[0].revive(ctx), parties[1].revive(ctx)); err != nil {
 		cell.Verdict, cell.Reason = verdict.Inconclusive, "not run: "+trouble(ctx, err)
 		return cell, nil
@@ -48,6 +48,9 @@ func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec
 		cell.Measures.add(result.Measures)
 		if r.err != nil {
 			break
+		}
+		if m.Progress != nil && r.pace != nil {
+			m.Progress(fmt.Sprintf("%s → %s, on %s: %s: %s", parties[0].name, parties[1].name, cell.Netem, e.name, result.Verdict))
 		}
 	}
 	// A real-clock stack would go on with its connection while other pairs have their turn.

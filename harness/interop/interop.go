@@ -42,8 +42,8 @@ type Config struct {
 	TimeScale float64
 	// Create, if set, opens a capture file of that name.
 	Create func(name string) (io.WriteCloser, error)
-	// Progress, if set, hears of each cell as it ends.
-	Progress func(Pair, Cell)
+	// Progress, if set, hears of each exercise that ends in real time, where one can take many minutes.
+	Progress func(line string)
 }
 
 // Run connects every ordered pair of stacks through each link. It returns an error
@@ -119,9 +119,6 @@ func (m *matrix) runPair(ctx context.Context, parties [2]*party) (Pair, error) {
 			return Pair{}, err
 		}
 		pair.Cells, pair.Verdict = append(pair.Cells, cell), verdict.Worst(pair.Verdict, cell.Verdict)
-		if m.Progress != nil && ctx.Err() == nil {
-			m.Progress(pair, cell)
-		}
 	}
 	return pair, nil
 }
