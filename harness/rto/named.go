@@ -42,10 +42,14 @@ func order(name string) parameter { return parameter{name: name, value: 1, high:
 func jacobsonKind(name, summary string, base func() *Jacobson) Kind {
 	j := base()
 	return Kind{name, summary,
-		[]parameter{fraction("g", j.MeanGain), fraction("h", j.DeviationGain), margin("k", j.Multiplier)},
+		[]parameter{
+			fraction("g", j.MeanGain), fraction("h", j.DeviationGain), margin("k", j.Multiplier),
+			{name: "new-mean", high: 1, whole: true},
+		},
 		func(v values) Estimator {
 			j := base()
 			j.MeanGain, j.DeviationGain, j.Multiplier = v["g"], v["h"], v["k"]
+			j.DeviationFromNewMean = v["new-mean"] == 1
 			return j
 		}}
 }

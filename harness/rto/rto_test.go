@@ -50,9 +50,9 @@ var _ = Describe("An estimator", func() {
 	)
 
 	It("solves the textbook exercise on RFC 1122's initial values", func() {
-		estimator := rto.NewRFC1122()
-		estimator.DeviationGain, estimator.DeviationFromNewMean = 1.0/8, true
-		Expect(estimator.Observe(rto.Sample{RTT: 2 * time.Second})).To(Equal(3750 * time.Millisecond))
+		kind, err := rto.Parse("rfc1122:h=0.125,new-mean=1")
+		Expect(err).NotTo(HaveOccurred())
+		Expect(kind.New().Observe(rto.Sample{RTT: 2 * time.Second})).To(Equal(3750 * time.Millisecond))
 	})
 
 	It("stays within a few ticks of the SARPs' formula in integer arithmetic", func() {
