@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 )
 
@@ -103,19 +102,4 @@ func (q quantity) value(decimal string) (float64, bool) {
 	}
 	value, err := strconv.ParseFloat(strings.ReplaceAll(digits, "_", ""), 64)
 	return value, err == nil
-}
-
-// Dates with slashes are left out, since their day and month cannot be told apart.
-var clockLayouts = []string{
-	time.RFC3339, "2006-01-02T15:04:05", time.DateTime, "2006-01-02 15:04:05Z07:00", "2.1.2006 15:04:05", time.TimeOnly,
-}
-
-// clockTime reads a date and time, or a time of day.
-func clockTime(cell string) (t time.Time, ok bool) {
-	for _, layout := range clockLayouts {
-		if t, err := time.Parse(layout, cell); err == nil {
-			return t, true
-		}
-	}
-	return t, false
 }

@@ -38,7 +38,7 @@ func (m Model) simulate(ctx context.Context, leftOut, letters int, seed uint64) 
 	}
 	c.agenda.push(event{kind: letterOffered})
 	for n := 0; c.acknowledged < c.end; n++ {
-		if n%(1<<16) == 0 && ctx.Err() != nil {
+		if n%stepsBetweenChecks == 0 && ctx.Err() != nil {
 			return 0, 0, ctx.Err()
 		}
 		c.handle(c.agenda.pop())

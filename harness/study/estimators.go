@@ -124,12 +124,12 @@ func (o EstimatorOptions) rank(ctx context.Context, d Dataset) (Ranking, error) 
 		return Ranking{}, err
 	}
 	ranking := describe(d, r)
-	baseline := r.run(o.Baseline, 1)
+	baseline := r.run(ctx, o.Baseline, 1)
 	ranking.Estimators = make([]Score, len(o.Kinds))
-	err = forEach(ctx, len(o.Kinds), func(_ context.Context, i int) error {
-		ranking.Estimators[i] = r.score(o.Kinds[i], baseline, o.Target)
+	err = forEach(ctx, len(o.Kinds), func(ctx context.Context, i int) error {
+		ranking.Estimators[i] = r.score(ctx, o.Kinds[i], baseline, o.Target)
 		ranking.Estimators[i].position = i
-		return nil
+		return ctx.Err()
 	})
 	if err != nil {
 		return Ranking{}, err
@@ -161,8 +161,8 @@ func describe(d Dataset, r *replay) Ranking {
 // tradeOffFactors lie close where a multiple of the mean comes near to the mean itself.
 var tradeOffFactors = []float64{0.25, 0.375, 0.5, 0.55, 0.6, 0.675, 0.75, 0.875, 1, 1.25, 1.5, 2}
 
-func (r *replay) score(kind rto.Kind, baseline scores, target float64) Score {
-	s := Score{Name: kind.Name, Parameters: kind.Parameters(), batches: r.run(kind, 1)}
+func (r *replay) score(ctx context.Context, kind rto.Kind, baseline scores, target float64) Score {
+	s := Score{Name: kind.Name, Parameters: kind.Parameters(), batches: r.run(ctx, kind, 1)}
 	for measure, m := range s.measures() {
 		m.Estimate, m.Gain = estimate(s.batches[measure]), gain(s.batches[measure], baseline[measure])
 	}
@@ -171,7 +171,7 @@ func (r *replay) score(kind rto.Kind, baseline scores, target float64) Score {
 		return s
 	}
 	at := func(factor float64) TradeOff {
-		scaled := r.run(kind, factor)
+		scaled := r.run(ctx, kind, factor)
 		return TradeOff{multiplier * factor, estimate(scaled[needless]), estimate(scaled[idle])}
 	}
 	for _, factor := range tradeOffFactors {

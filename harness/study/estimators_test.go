@@ -140,6 +140,12 @@ var _ = Describe("The estimator study", func() {
 		Expect(errorGain("delay 10s 2s distribution normal")).To(BeNumerically("<", -0.1))
 	})
 
+	It("gives no result once it is cancelled", func() {
+		ctx, cancel := context.WithCancel(context.Background())
+		cancel()
+		Expect(study.CompareEstimators(ctx, measured("hf", 0), options("sarps"))).Error().To(MatchError(context.Canceled))
+	})
+
 	DescribeTable("refuses a link that gives nothing to study",
 		func(link string, packets int, cause string) {
 			Expect(measure(link, study.Traffic{Packets: packets, Seeds: 10, Size: 1})).Error().To(MatchError(ContainSubstring(cause)))

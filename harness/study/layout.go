@@ -152,6 +152,9 @@ func (l layout) isOneColumnWithCommas() bool {
 
 func (l layout) rttColumn(wanted string) (int, error) {
 	if number, err := strconv.Atoi(wanted); err == nil && number > 0 {
+		if len(l.heading.cells) < number && !slices.ContainsFunc(l.body, func(r row) bool { return len(r.cells) >= number }) {
+			return 0, fmt.Errorf("there is no column %d", number)
+		}
 		return number - 1, nil
 	}
 	if wanted != "" {
@@ -163,6 +166,9 @@ func (l layout) rttColumn(wanted string) (int, error) {
 	candidates := rttColumns(l.heading)
 	if len(candidates) == 0 {
 		candidates = l.numericColumns()
+		if l.heading.cells != nil {
+			candidates = slices.DeleteFunc(candidates, l.counts)
+		}
 	}
 	if len(candidates) > 1 {
 		candidates = slices.DeleteFunc(candidates, l.rises)

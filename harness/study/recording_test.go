@@ -96,6 +96,9 @@ var _ = Describe("A recording", func() {
 		Entry("beside other times", "bytes sent,ack time,rtt\n64,9,1\n64,7,2\n", Reading{}, pairs{{0, 1000}, {1000, 2000}}, 0),
 		Entry("in UTF-16", "\xff\xfer\x00t\x00t\x00\r\x00\n\x002\x00", Reading{}, pairs{{0, 2000}}, 0),
 		Entry("newest first, with dates", "Timestamp\tRTT\n2024-03-01T00:00:01.5Z\t2\n2024-02-29T23:59:59Z\t1\n", Reading{}, pairs{{0, 1000}, {2500, 2000}}, 0),
+		Entry("with dates whose order does not matter", "time,rtt\n3/1/2024 11:59:59 AM,1\n3/1/2024 12:00:02\u202fpm,2\n", Reading{}, pairs{{0, 1000}, {3000, 2000}}, 0),
+		Entry("with dates whose order shows later", "time,rtt\n12/03/2024 23:59:59,1\n13/03/2024 00:00:02,2\n", Reading{}, pairs{{0, 1000}, {3000, 2000}}, 0),
+		Entry("with the month's name", "time,rtt\n1-Mar-24 10:00:00,1\n1-Mar-24 10:00:02.5,2\n", Reading{}, pairs{{0, 1000}, {2500, 2000}}, 0),
 		Entry("across midnight", "time,rtt\n23:59:59,1\n00:00:02,2\n", Reading{}, pairs{{0, 1000}, {3000, 2000}}, 0),
 		Entry("from the column asked for", "rtt a,rtt b\n1,5\n1,4\n", Reading{Column: "RTT B"}, pairs{{0, 5000}, {5000, 4000}}, 0),
 		Entry("with the decimal mark given", "rtt_ms\n\"1,200\"\n980\n", Reading{Decimal: "."}, pairs{{0, 1200}, {1200, 980}}, 0),
@@ -114,6 +117,9 @@ var _ = Describe("A recording", func() {
 		EntryDescription("%[3]s"),
 		Entry(nil, "", Reading{}, "no numbers found"),
 		Entry(nil, "time,rtt\n45352.41667,1\n45352.41672,1\n", Reading{}, "seems to count days"),
+		Entry(nil, "time,rtt\n01/03/2024 23:59:59,1\n02/03/2024 00:00:02,2\n", Reading{}, "the day or the month first"),
+		Entry(nil, "time,rtt\n01/03/2024 10:00:00,1\n03/13/2024 10:00:00,1\nnoon,2\n", Reading{}, `line 4, column "time": "noon"`),
+		Entry(nil, "host,seq\na,1\na,2\na,3\n", Reading{}, "--column"),
 		Entry(nil, "sent,rtt\nn/a,1\n5,1\n", Reading{}, `line 2, column "sent": "n/a"`),
 		Entry(nil, "rtt\n#DIV/0!\n1\n", Reading{}, `line 2, column "rtt": "#DIV/0!"`),
 		Entry(nil, "PING 127.0.0.1 (127.0.0.1): 56 data bytes\n", Reading{}, "holds no round-trip time"),
@@ -124,6 +130,7 @@ var _ = Describe("A recording", func() {
 		Entry(nil, "rtt_ms\n\"1,200\"\n980\n", Reading{}, "--decimal"),
 		Entry(nil, "a,b\n3,5\n1,4\n", Reading{}, "--column"),
 		Entry(nil, "a,b\n3,5\n", Reading{Column: "c"}, `the headings are ["a" "b"]`),
+		Entry(nil, "a,b\n3,5\n", Reading{Column: "3"}, "there is no column 3"),
 		Entry(nil, "1\n", Reading{Unit: "h"}, "unit must be"),
 	)
 })

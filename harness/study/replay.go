@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 	"time"
@@ -97,15 +98,18 @@ const (
 // scores holds each measure for each batch.
 type scores [measureCount][]float64
 
-// run scores an estimator with its multiplier scaled.
-func (r *replay) run(kind rto.Kind, factor float64) (s scores) {
+// run scores an estimator with its multiplier scaled. The scores mean nothing once the context has ended.
+func (r *replay) run(ctx context.Context, kind rto.Kind, factor float64) (s scores) {
 	for measure := range s {
 		s[measure] = make([]float64, r.batches)
 	}
 	for _, trace := range r.traces {
 		estimator := kind.NewScaled(factor)
 		var timeout time.Duration
-		for _, m := range trace {
+		for i, m := range trace {
+			if i%stepsBetweenChecks == 0 && ctx.Err() != nil {
+				return s
+			}
 			if m.answer {
 				timeout = min(max(estimator.Observe(m.Sample), r.min), r.max)
 				continue

@@ -20,6 +20,9 @@ const schema = 1
 
 const maxSeeds = 1000
 
+// stepsBetweenChecks is how far a hot loop runs before it looks for an interrupt.
+const stepsBetweenChecks = 1 << 14
+
 // Estimate is a mean over batches, which are seeds or blocks of a recording.
 type Estimate struct {
 	Mean float64 `json:"mean"`

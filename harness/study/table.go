@@ -107,17 +107,18 @@ func (t table) decimalIn(rows []row, column int) (string, error) {
 
 func (t table) departures(rows []row, trace []rto.Sample) error {
 	for _, r := range rows[:min(len(rows), headRows)] {
-		read := t.numericDepartures
-		if _, isClock := clockTime(r.cell(t.sent)); isClock {
-			read = t.clockDepartures
-		} else if !isQuantity(r.cell(t.sent)) {
+		layouts := layoutsOf(r.cell(t.sent))
+		if len(layouts) == 0 && !isQuantity(r.cell(t.sent)) {
 			continue
 		}
 		t.dataset.note("Times of departure are from %s.", t.label(t.sent))
-		return read(rows, trace)
+		if len(layouts) > 0 {
+			return t.clockDepartures(rows, trace, layouts)
+		}
+		return t.numericDepartures(rows, trace)
 	}
 	if t.sent >= 0 {
-		t.dataset.note("The times in %s are neither numbers nor ISO 8601, and are not used.", t.label(t.sent))
+		t.dataset.note("The times in %s are neither numbers nor clock times with seconds, and are not used.", t.label(t.sent))
 	}
 	return t.assumedDepartures(trace)
 }
@@ -136,27 +137,6 @@ func (t table) numericDepartures(rows []row, trace []rto.Sample) error {
 		return fmt.Errorf("%s seems to count days, as a spreadsheet does: save it as ISO 8601 times, or name its unit in the heading", t.label(t.sent))
 	}
 	return err
-}
-
-func (t table) clockDepartures(rows []row, trace []rto.Sample) (err error) {
-	var last time.Time
-	for i, r := range rows {
-		at, ok := clockTime(r.cell(t.sent))
-		if !ok {
-			return fmt.Errorf("line %d, %s: %.40q is not an ISO 8601 time", r.line, t.label(t.sent), r.cell(t.sent))
-		}
-		if i > 0 {
-			step := at.Sub(last)
-			if at.Year() == 0 && step < -12*time.Hour {
-				step += 24 * time.Hour // a time of day has passed midnight
-			}
-			if trace[i].Sent, err = departure(trace[i-1].Sent.Seconds() + step.Seconds()); err != nil {
-				return fmt.Errorf("line %d, %s: %w", r.line, t.label(t.sent), err)
-			}
-		}
-		last = at
-	}
-	return nil
 }
 
 func (t table) assumedDepartures(trace []rto.Sample) error {
