@@ -17,6 +17,9 @@ const StudyCSVFile = "report.csv"
 
 // Study is a study's result, laid out in each of its forms.
 type Study struct {
+	// Notes say what was assumed about each input. The CSV form has no place for them.
+	Notes []string
+
 	page      page.Page
 	json, csv []byte
 }

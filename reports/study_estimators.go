@@ -13,14 +13,17 @@ import (
 // EstimatorStudy lays out a comparison of estimators, with the command that made it.
 func EstimatorStudy(r *study.Estimators, command string) (Study, error) {
 	p := page.Page{Title: "Study of timer estimators"}
-	var names []string
+	var names, notes []string
 	for _, input := range r.Inputs {
 		names = append(names, input.Name)
+		notes = append(notes, page.Visible(input.Name+": "+strings.Join(input.Notes, " ")))
 		p.Blocks = append(p.Blocks, rankingSection(r, input))
 	}
 	p.Subtitle = strings.Join(names, ", ")
 	p.Blocks = append(p.Blocks, page.Section{Title: "Method", Blocks: []page.Block{estimatorMethod(r, command)}})
-	return newStudy(r, p, estimatorRecords(r))
+	s, err := newStudy(r, p, estimatorRecords(r))
+	s.Notes = notes
+	return s, err
 }
 
 func estimatorMethod(r *study.Estimators, command string) page.Facts {
@@ -111,7 +114,9 @@ func tradeOffPlot(input study.Ranking, unit timeUnit) page.Plot {
 		X:       page.Axis{Label: "idle time, " + unit.name},
 		Y:       page.Axis{Label: "needless retransmissions, %", Log: true},
 	}
-	for _, s := range input.Estimators {
+	// Not in order of rank, so that an estimator looks the same from one plot to the next.
+	byName := func(a, b study.Score) int { return strings.Compare(a.Name, b.Name) }
+	for _, s := range slices.SortedFunc(slices.Values(input.Estimators), byName) {
 		curve := s.TradeOff
 		if curve == nil {
 			curve = []study.TradeOff{{Needless: s.Needless.Estimate, Idle: s.Idle.Estimate}}
@@ -120,7 +125,7 @@ func tradeOffPlot(input study.Ranking, unit timeUnit) page.Plot {
 		for _, t := range curve {
 			series.Points = append(series.Points, page.Point{
 				X: t.Idle.Mean * unit.perSecond, XErr: t.Idle.Margin() * unit.perSecond,
-				Y: 100 * t.Needless.Mean, YErr: 100 * t.Needless.Margin(),
+				Y: 100 * t.Needless.Mean, YErr: 100 * min(t.Needless.Margin(), 1-t.Needless.Mean),
 			})
 		}
 		if i := slices.IndexFunc(plot.Series, func(other page.Series) bool { return slices.Equal(other.Points, series.Points) }); i >= 0 {

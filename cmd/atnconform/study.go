@@ -109,6 +109,9 @@ func (o *studyOutput) deliver(cmd *cobra.Command, inputs []string, run func(comm
 	case o.json:
 		_, err = cmd.OutOrStdout().Write(files[reports.JSONFile])
 	case o.csv:
+		for _, note := range result.Notes {
+			cmd.PrintErrln(note)
+		}
 		_, err = cmd.OutOrStdout().Write(files[reports.StudyCSVFile])
 	default:
 		err = result.Print(cmd.OutOrStdout())

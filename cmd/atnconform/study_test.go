@@ -55,7 +55,8 @@ var _ = Describe("study", func() {
 		Expect(os.WriteFile("=1+1.csv", []byte("rtt_ms\n2000\n3000\n"), 0o600)).To(Succeed())
 		got := atnconform("study", "estimators", "=1+1.csv", "--estimator", "sarps", "--ack-time", "2s", "--csv")
 		// After 2 s, SRTT is 0.25 and D is 0.5, so T1 is 4.25 s.
-		Expect(got.stdout).To(ContainSubstring("\n'=1+1.csv,sarps,\"g=0.125,h=0.25,k=4\",1,2.75,,0,,0,,1,,1.25,"))
+		Expect(got.stdout).To(ContainSubstring("\n'=1+1.csv,sarps,\"g=0.125,h=0.25,k=4,new-mean=0\",1,2.75,,0,,0,,1,,1.25,"))
+		Expect(got.stderr).To(ContainSubstring(`Round trips are from column "rtt_ms"`))
 	})
 
 	DescribeTable("refuses wrong usage",
