@@ -31,7 +31,7 @@ const (
 type attempt struct {
 	exercise
 	relay   *relay
-	label   string
+	number  int
 	disturb disturbance
 	wire    wire
 	streams [2]*stream
@@ -45,7 +45,7 @@ type attempt struct {
 }
 
 func newAttempt(r *relay, e exercise, seed uint64, number int) *attempt {
-	a := &attempt{exercise: e, relay: r, label: fmt.Sprintf("%s %d", e.name, number), opened: never}
+	a := &attempt{exercise: e, relay: r, number: number, opened: never}
 	for side := range a.streams {
 		a.streams[side] = newStream(e, rand.New(rand.NewPCG(seed, uint64(side))))
 	}
@@ -61,7 +61,7 @@ func (a *attempt) run() outcome {
 		r.reset("", nil)
 		r.now += pause
 	}
-	r.reset(a.label, a)
+	r.reset(fmt.Sprintf("%s %d", a.exercise.name, a.number), a)
 	for _, phase := range []func(){a.connect, a.transfer, a.release} {
 		if a.running() {
 			phase()
@@ -84,6 +84,9 @@ func (a *attempt) connect() {
 	a.progress = a.relay.now
 	a.ask(responder, iut.Request{Op: iut.OpListen, TSEL: tsels[responder]})
 	a.ask(initiator, iut.Request{Op: iut.OpConnect, TSEL: tsels[initiator], PeerNSAP: nsaps[responder], PeerTSEL: tsels[responder]})
+	if !a.await(a.relay.now+a.promptly(), func() bool { return len(a.wire.flows[initiator].handshake) > 0 }) {
+		a.failSilence(initiator, a.name(initiator)+" sent no CR when it was asked to connect")
+	}
 }
 
 // ask makes a request that the attempt cannot do without.
@@ -193,6 +196,7 @@ func (a *attempt) sent(from int, npdu []byte) (t treatment) {
 	if a.wire.flows[from].sentDR {
 		a.judgeEnd(from)
 	} else if a.disturb != nil {
+		seen.attempt = a.number
 		t = a.disturb(seen)
 	}
 	return t

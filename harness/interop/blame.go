@@ -24,6 +24,8 @@ func (u *unit) String() string {
 type waiting struct {
 	// delayed is the unit that was sent most often among those that the link holds up.
 	delayed *unit
+	// oldest is the first of its kind that is outstanding, which holds up the rest.
+	oldest *unit
 	// ignored is one that reached the peer in good time, and got no answer.
 	ignored *unit
 }
@@ -41,7 +43,7 @@ func (a *attempt) waitingOf(side int) (w waiting) {
 		default:
 			most := slices.MaxFunc(units, func(a, b *unit) int { return len(a.copies) - len(b.copies) })
 			if w.delayed == nil || len(most.copies) > len(w.delayed.copies) {
-				w.delayed = most
+				w.delayed, w.oldest = most, units[0]
 			}
 		}
 	}
@@ -55,9 +57,9 @@ func (u *unit) ignored(by, slack time.Duration) bool {
 	}) && u.acknowledged == never
 }
 
-func (a *attempt) describeIgnored(side int, u *unit) string {
-	return fmt.Sprintf("%s sent %v %s, and %s did not acknowledge it though it arrived",
-		a.name(side), u, times(len(u.copies)), a.name(1-side))
+func (a *attempt) failIgnored(side int, u *unit) {
+	a.failSilence(1-side, fmt.Sprintf("%s sent %v %s, and %s did not acknowledge it though it arrived",
+		a.name(side), u, times(len(u.copies)), a.name(1-side)))
 }
 
 // judgeEnd decides whether a side was right to end the connection unasked.
@@ -66,14 +68,19 @@ func (a *attempt) judgeEnd(side int) {
 	silence := a.relay.now - f.lastHeard
 	switch {
 	case w.delayed != nil && len(w.delayed.copies) > 1:
-		a.giveUp(fmt.Sprintf("%s gave up after sending %v %s; the link lost or delayed each copy or its acknowledgement",
-			name, w.delayed, times(len(w.delayed.copies))))
+		cause := "the link lost or delayed each copy or its acknowledgement"
+		if w.oldest != w.delayed {
+			cause = fmt.Sprintf("it waited behind %v, of which %s", w.oldest, cause)
+		}
+		a.giveUp(fmt.Sprintf("%s gave up after sending %v %s; %s", name, w.delayed, times(len(w.delayed.copies)), cause))
 	case w.ignored != nil:
-		a.fail(a.describeIgnored(side, w.ignored))
+		a.failIgnored(side, w.ignored)
 	case f.inactivity > 0 && silence+processing+a.relay.slack() >= f.inactivity && a.wire.flows[1-side].lastSent > f.lastHeard:
 		a.giveUp(fmt.Sprintf("%s gave up after its inactivity time, in which the link let nothing through", name))
 	case w.delayed != nil && len(w.delayed.copies) == 1 && a.timedOut(w.delayed):
 		a.conclude(verdict.Inconclusive, fmt.Sprintf("%s ended the connection without repeating %v, which is lawful only if its N is 1", name, w.delayed))
+	case len(f.handshake) == 0 && side == initiator:
+		a.failSilence(side, name+" ended the connection before it had sent a CR")
 	case len(f.handshake) == 0 && f.sentDR:
 		a.fail(fmt.Sprintf("%s refused the connection, with reason %d", name, f.reason))
 	default:
@@ -91,7 +98,7 @@ func (a *attempt) judgeStall() {
 	var waits [2]waiting
 	for side := range waits {
 		if waits[side] = a.waitingOf(side); waits[side].ignored != nil {
-			a.fail(a.describeIgnored(side, waits[side].ignored))
+			a.failIgnored(side, waits[side].ignored)
 			return
 		}
 	}

@@ -25,7 +25,6 @@ func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec
 		return cell, nil
 	}
 	r := newRelay(ctx, parties, link, m.Seed, m.TimeScale)
-	m.realTime = m.realTime || r.pace != nil
 
 	var files []io.WriteCloser
 	for side, role := range [2]string{"initiator", "responder"} {

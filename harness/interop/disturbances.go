@@ -19,6 +19,8 @@ type sighting struct {
 	index int
 	// repeat marks a retransmission.
 	repeat bool
+	// attempt counts the exercise's connections, from 1.
+	attempt int
 }
 
 type treatment struct {
@@ -30,20 +32,22 @@ type treatment struct {
 	delay         time.Duration
 }
 
-// midway is the DT at which an outage or a jump in delay begins, when timers and windows have settled.
+// midway is the DT at which loss, an outage or a jump in delay begins, when timers and windows have settled.
 const midway = 12
 
 func (s sighting) startsMidway() bool { return s.kind == osi.DT && s.index >= midway }
 
-// loss drops the first CR, the first copy of every seventh DT, and now and then an AK.
+// loss drops the first CR, the first copy of every seventh DT from midway, and now and then an AK.
+// Later attempts spare the CR and drop other AKs, or they would end as the first did.
 func loss() disturbance {
 	var aks [2]int
 	return func(s sighting) treatment {
 		if s.kind == osi.AK {
 			aks[s.from]++
-			return treatment{drop: aks[s.from]%11 == 0}
+			return treatment{drop: (aks[s.from]+s.attempt)%11 == 0}
 		}
-		return treatment{drop: !s.repeat && (s.kind == osi.CR || s.kind == osi.DT && s.index%7 == 5)}
+		chosen := s.kind == osi.CR && s.attempt == 1 || s.startsMidway() && (s.index-midway)%7 == 0
+		return treatment{drop: chosen && !s.repeat}
 	}
 }
 

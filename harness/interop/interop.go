@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -59,6 +60,10 @@ func Run(ctx context.Context, config Config) (Result, error) {
 		return Result{}, err
 	}
 
+	if m.TimeScale != 1 && !slices.ContainsFunc(parties, func(p *party) bool { return p.clock == iut.Real }) {
+		return Result{}, errors.New("a time scale is given, but no stack has a real clock")
+	}
+
 	result := Result{Schema: verdict.Schema, Kind: "interop", Setup: Setup{Seed: m.Seed, TimeScale: m.TimeScale}}
 	for _, initiator := range parties {
 		result.Setup.Stacks = append(result.Setup.Stacks, Member{initiator.name, initiator.IUT, string(initiator.clock)})
@@ -82,7 +87,6 @@ type matrix struct {
 	Config
 	exercises []exercise
 	cells     int
-	realTime  bool
 }
 
 func newMatrix(config Config) (*matrix, error) {
@@ -140,7 +144,7 @@ func (m *matrix) conclude(ctx context.Context, result *Result) {
 		result.Partial = true
 		result.Notes = append(result.Notes, "The run was interrupted.")
 	}
-	if m.realTime && m.TimeScale != 1 {
+	if m.TimeScale != 1 {
 		result.Notes = append(result.Notes, fmt.Sprintf("Real-clock stacks ran %g times faster than the wall clock.", m.TimeScale))
 	}
 }

@@ -9,9 +9,7 @@ func (a *attempt) measure() Measures {
 		f := &a.wire.flows[side]
 		m.add(deliveries(&s.normal, tsduStarts(f.dts)))
 		m.add(deliveries(&s.expedited, f.eds))
-		for _, u := range slices.Concat(f.handshake, f.dts, f.eds) {
-			m.add(retransmissions(u))
-		}
+		m.add(retransmissions(slices.Concat(f.handshake, f.dts, f.eds)))
 	}
 	if m.TSDUs > 0 && a.opened != never {
 		m.add(Measures{Transfer: (a.progress - a.opened).Seconds()})
@@ -41,16 +39,17 @@ func deliveries(q *sequence, starts []*unit) (m Measures) {
 	return m
 }
 
-func retransmissions(u *unit) (m Measures) {
-	for i, c := range u.copies {
-		if i == 0 {
-			continue
-		}
-		m.Retransmissions++
-		if c.at > u.through {
-			m.Needless++
-		} else {
-			m.Idle += c.quiet.Seconds()
+func retransmissions(units []*unit) (m Measures) {
+	counted := map[span]bool{}
+	for _, u := range units {
+		for _, c := range u.copies[min(1, len(u.copies)):] {
+			m.Retransmissions++
+			if c.at > u.through {
+				m.Needless++
+			} else if !counted[c.after] {
+				counted[c.after] = true
+				m.Idle += (c.after.to - c.after.from).Seconds()
+			}
 		}
 	}
 	return m

@@ -27,6 +27,14 @@ func (a *attempt) conclude(v verdict.Verdict, reason string) {
 
 func (a *attempt) fail(reason string) { a.conclude(verdict.Fail, a.timed(reason)) }
 
+// failSilence fails a side for what it did not send, unless it may never have been reached.
+func (a *attempt) failSilence(side int, reason string) {
+	if a.running() {
+		a.relay.err = a.relay.ends[side].unreached()
+	}
+	a.fail(reason)
+}
+
 func (a *attempt) excuse(reason string) {
 	a.decide(outcome{verdict: verdict.Inconclusive, reason: a.timed(reason), excused: true})
 }

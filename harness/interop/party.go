@@ -3,6 +3,7 @@ package interop
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -22,6 +23,9 @@ type party struct {
 	name    string
 	adapter iut.Adapter
 	clock   iut.Clock
+
+	// heard says that an NPDU has come from it, so the way is known to be open.
+	heard bool
 
 	breakdowns int
 	lastErr    error
@@ -108,6 +112,21 @@ func (p *party) revive(ctx context.Context) error {
 	}
 	p.adapter, p.clock = adapter, adapter.Identity().Clock
 	return nil
+}
+
+// unreached explains a real-clock stack's silence, which may be the fault of its link. It is nil for any other.
+func (p *party) unreached() error {
+	if p.heard || p.clock != iut.Real {
+		return nil
+	}
+	cause := iut.Refused(p.Link)
+	switch {
+	case p.Link == nil:
+		cause = errors.New("if they do not travel on its adapter stream, give --link")
+	case cause == nil:
+		cause = errors.New("check its --link and --bind")
+	}
+	return fmt.Errorf("no NPDU has come from %s: %w", p.name, cause)
 }
 
 func (p *party) blame(err error) error { return fmt.Errorf("%s: %w", p.name, err) }

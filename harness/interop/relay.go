@@ -115,6 +115,7 @@ func (r *relay) take(side int, e iut.Event) {
 	case len(e.Data) > math.MaxUint16:
 		r.err = r.ends[side].blame(fmt.Errorf("sent an NPDU of %d octets, which CLNP cannot carry", len(e.Data)))
 	default:
+		r.ends[side].heard = true
 		r.record(side, side, e.Data)
 		r.link.send(r.now, side, e.Data, r.watcher.sent(side, e.Data))
 	}
@@ -162,7 +163,10 @@ func (r *relay) deliver(p packet) {
 	}
 	r.record(p.to, 1-p.to, p.npdu)
 	if e := r.ends[p.to]; e.Link == nil {
-		r.do(p.to, iut.Request{Op: iut.OpNPDU, Data: p.npdu})
+		// Any other refusal may be how an adapter says that its stack discarded the NPDU.
+		if r.do(p.to, iut.Request{Op: iut.OpNPDU, Data: p.npdu}) == iut.Unsupported {
+			r.err = e.blame(fmt.Errorf("does not support %q, so its NPDUs need a --link", iut.OpNPDU))
+		}
 	} else if _, err := e.Link.Send(p.npdu); err != nil {
 		r.err = e.blame(err)
 	}

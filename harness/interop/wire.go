@@ -6,8 +6,12 @@ import (
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
-// assumedAckTime stands in for the acknowledgement time of a stack that announces none.
-const assumedAckTime = 10 * time.Second
+const (
+	// assumedAckTime stands in for the acknowledgement time of a stack that announces none.
+	assumedAckTime = 10 * time.Second
+	// burstGap is the longest pause between TPDUs that count as sent together.
+	burstGap = 20 * time.Millisecond
+)
 
 // wire follows one connection by its TPDUs, both as they leave and as they arrive.
 type wire struct {
@@ -30,6 +34,8 @@ type flow struct {
 
 	// lastUnit is when it last sent something that needs an acknowledgement; lastSent, anything.
 	lastUnit, lastSent, lastHeard time.Duration
+	// silence is the last time in which it sent no unit.
+	silence span
 
 	sentDR, heardDR, sentDC bool
 	reason                  uint8
@@ -50,9 +56,11 @@ type unit struct {
 
 type transmission struct {
 	at time.Duration
-	// quiet is how long its sender had sent no unit.
-	quiet time.Duration
+	// after is the silence that its burst ended.
+	after span
 }
+
+type span struct{ from, to time.Duration }
 
 // decode yields the TPDUs of this connection that an NPDU completes.
 func (w *wire) decode(from int, octets []byte, segments *osi.Reassembler, each func(*osi.TPDU)) {
@@ -96,7 +104,10 @@ func (w *wire) sent(from int, npdu []byte, now time.Duration) sighting {
 		}
 		if u, index := w.unitOf(f, t); u != nil {
 			seen.index, seen.repeat = index, len(u.copies) > 0
-			u.copies, u.eot = append(u.copies, transmission{now, now - f.lastUnit}), t.EOT
+			if now-f.lastUnit > burstGap {
+				f.silence = span{f.lastUnit, now}
+			}
+			u.copies, u.eot = append(u.copies, transmission{now, f.silence}), t.EOT
 			f.lastUnit = now
 		}
 	})

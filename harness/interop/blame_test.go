@@ -1,0 +1,133 @@
+package interop_test
+
+import (
+	"bytes"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/atnconform/atnconform/harness/interop"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/refstack/variants"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// replacing hands the stack another request in place of each of one kind.
+func replacing(op, with iut.Op) meddler {
+	return func(s iut.Stack, r iut.Request) iut.Answer {
+		if r.Op == op {
+			r.Op = with
+		}
+		return s.Handle(r)
+	}
+}
+
+func refusing(op iut.Op, refusal string) meddler {
+	return func(s iut.Stack, r iut.Request) iut.Answer {
+		if r.Op != op {
+			return s.Handle(r)
+		}
+		answer := s.Handle(iut.Request{Op: iut.OpTick, Now: r.Now})
+		answer.Error = refusal
+		return answer
+	}
+}
+
+var _ = Describe("A stack that spoils data", func() {
+	reasons := map[string]string{
+		"corrupts-data":     `TSDU 5 corrupted: octet 50`,
+		"truncates-data":    `50 octets in place of the 100 of TSDU 5`,
+		"repeats-data":      `TSDU 5 a second time`,
+		"loses-data":        `TSDU 6 when TSDU 5 was due`,
+		"reorders-data":     `TSDU 6 when TSDU 5 was due`,
+		"repeats-expedited": `expedited TSDU 15 a second time`,
+		"loses-expedited":   `expedited TSDU 15`,
+	}
+	for _, v := range variants.Faults() {
+		if !v.InteropOnly {
+			continue
+		}
+		It("fails in either role: "+v.Name, func() {
+			Expect(reasons).To(HaveKey(v.Name))
+			result := against(reference(v.Name), "satellite")
+			Expect(result.Verdict).To(Equal(verdict.Fail))
+			Expect(cellsOf(result)).To(HaveEach(judged(verdict.Fail, v.Name+`\) delivered .*`+reasons[v.Name])))
+		})
+	}
+})
+
+var _ = DescribeTable("A stack that breaks the protocol fails", func(meddle meddler, exercise, reason string) {
+	Expect(cellsOf(against(meddled(meddle), "delay 1s", exercise))).To(ContainElement(judged(verdict.Fail, reason)))
+},
+	Entry("with no CR", neverSending(osi.CR), "set-up", "odd sent no CR"),
+	Entry("with no CC", neverSending(osi.CC), "set-up", "its CR 3 times, and odd did not acknowledge it"),
+	Entry("with no DT", neverSending(osi.DT), "set-up", "odd ended the connection, though nobody asked"),
+	Entry("with no AK", neverSending(osi.AK), "transfer", "DT 0 3 times, and odd did not acknowledge it"),
+	Entry("with no EA", neverSending(osi.EA), "expedited", "ED 0 3 times, and odd did not acknowledge it"),
+	Entry("with no DR", neverSending(osi.DR), "release", "odd sent no DR"),
+	Entry("with no DC", neverSending(osi.DC), "release", "odd did not confirm the DR"),
+	Entry("silent on opening", neverTelling(iut.EventConnected), "set-up", "odd did not report the connection open"),
+	Entry("silent on data", neverTelling(iut.EventData), "set-up", "TSDU 1 from .* was never delivered by odd"),
+	Entry("silent on release", neverTelling(iut.EventDisconnected), "release", "odd did not tell its user of the DR"),
+	Entry("refusing the CR", replacing(iut.OpListen, iut.OpTick), "set-up", "odd refused the connection"),
+	Entry("hanging up unasked", replacing(iut.OpSend, iut.OpDisconnect), "set-up", "odd ended the connection, though nobody asked"),
+	Entry("sending expedited data as normal", replacing(iut.OpExpedite, iut.OpSend), "expedited", "as the other kind of data"),
+	Entry("with no timer", meddler(func(s iut.Stack, r iut.Request) iut.Answer {
+		if r.Op == iut.OpTick {
+			return iut.Answer{}
+		}
+		answer := s.Handle(r)
+		answer.Waking = false
+		return answer
+	}), "loss", "odd neither repeated its CR nor gave up"),
+	Entry("delivering a TSDU again on release", meddler(func(s iut.Stack, r iut.Request) iut.Answer {
+		answer := s.Handle(r)
+		if r.Op == iut.OpDisconnect {
+			answer.Events = append(answer.Events, iut.Event{Kind: iut.EventData, Conn: r.Conn, Data: []byte("stale")})
+		}
+		return answer
+	}), "release", "5 octets that nobody sent"),
+	Entry("chattering without end", meddler(func(_ iut.Stack, r iut.Request) iut.Answer {
+		noise := iut.Event{Kind: iut.EventNPDU, Data: bytes.Repeat([]byte{0x55}, 20)}
+		return iut.Answer{Events: []iut.Event{noise}, Waking: true, Wake: r.Now + time.Millisecond}
+	}), "set-up", "more than 20000 NPDUs"),
+)
+
+var _ = Describe("Giving up", func() {
+	It("is reported and is no failure when the link loses every copy", func() {
+		cell := cellsOf(against(reference("silent-give-up"), "delay 1s outage 30s 100h", "set-up", "sequence-wrap"))[0]
+		Expect(cell).To(judged(verdict.Pass, "lawfully ended every attempt at sequence-wrap"))
+		Expect(cell.Exercises[1]).To(And(HaveField("Verdict", verdict.Inconclusive), HaveField("Excused", true)))
+		Expect(cell.Exercises[1].GiveUps).To(And(HaveLen(3), HaveEach(MatchRegexp("gave up after sending .* 3 times"))))
+	})
+
+	DescribeTable("is no pass when no data gets through", func(link string) {
+		Expect(cellsOf(against(reference(""), link))).To(HaveEach(judged(verdict.Inconclusive, "nothing was checked")))
+	}, Entry(nil, "loss 100%"), Entry(nil, "reverse loss 100%"), Entry(nil, "corrupt 100%"), Entry(nil, "delay 10h"))
+})
+
+var _ = Describe("A broken adapter never passes", func() {
+	DescribeTable("when it refuses a request", func(op iut.Op, refusal, reason string) {
+		Expect(cellsOf(against(meddled(refusing(op, refusal)), "perfect"))).To(HaveEach(judged(verdict.Inconclusive, reason)))
+	},
+		Entry(nil, iut.OpReset, "busy", "odd: could not reset: busy"),
+		Entry(nil, iut.OpSend, "no buffer", `odd could not carry out "send": no buffer`),
+		Entry(nil, iut.OpSend, iut.Unsupported, `odd could not carry out "send"`),
+		Entry(nil, iut.OpDisconnect, iut.Unsupported, `odd could not carry out "disconnect"`),
+		Entry(nil, iut.OpNPDU, iut.Unsupported, `odd: does not support "npdu"`))
+
+	It("when it crashes, and is started again only a few times", func() {
+		crashing := meddled(func(s iut.Stack, r iut.Request) iut.Answer {
+			if r.Op == iut.OpExpedite {
+				panic("out of buffers")
+			}
+			return s.Handle(r)
+		})
+		cells := cellsOf(run(interop.Config{Stacks: []interop.Stack{reference(""), crashing}}))
+		Expect(cells).To(HaveEach(judged(verdict.Inconclusive, "out of buffers")))
+		Expect(cells[1].Exercises).To(ContainElement(HaveField("Verdict", verdict.Pass)))
+		Expect(cells[3].Reason).To(ContainSubstring("not started again"))
+	})
+})
