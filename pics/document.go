@@ -42,12 +42,13 @@ type document struct {
 	lines map[string]int
 	// misspelt holds the paths that were suggested for a wrong key, so that they are not also called missing.
 	misspelt map[string]bool
+	garbled  func(string) bool
 	problems []error
 }
 
 // readDocument stores the values of a file through entries, and notes every problem that it meets.
 func readDocument(name string, data []byte, entries []entry) *document {
-	d := &document{name: name, entries: entries, lines: map[string]int{}, misspelt: map[string]bool{}}
+	d := &document{name: name, entries: entries, lines: map[string]int{}, misspelt: map[string]bool{}, garbled: textfile.Garbled(data)}
 	if root := d.parse(data); root != nil {
 		d.readSection("", root, entries)
 		d.findMissing("", entries)
@@ -82,6 +83,8 @@ func (d *document) lineOf(path string) int {
 var (
 	indentation = regexp.MustCompile(`(?m)^[ \t]+`)
 	syntaxError = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
+	// A file copied from a web page or a chat may still have its Markdown fence.
+	codeFence = regexp.MustCompile("(?m)^```\\w*[ \t]*$")
 	// Word processors and web pages put these where a space was typed.
 	oddSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u200b", "")
 )
@@ -96,6 +99,7 @@ func (d *document) parse(data []byte) *yaml.Node {
 		d.refuse("", "%v", err)
 		return nil
 	}
+	text = codeFence.ReplaceAllString(text, "")
 	// YAML forbids indenting with tabs. A key that they put in the wrong section is refused later.
 	text = indentation.ReplaceAllStringFunc(oddSpaces.Replace(text), func(indent string) string {
 		return strings.ReplaceAll(indent, "\t", "  ")
@@ -158,6 +162,8 @@ func (d *document) readEntry(path string, node *yaml.Node, e entry) {
 		if e.required {
 			d.refuse(path, "has no value; fill in %s", e.help)
 		}
+	case d.garbled(node.Value):
+		d.refuse(path, "%s is neither UTF-8 nor Western European text; save the file as UTF-8", excerpt(node.Value))
 	case e.entries == nil:
 		if err := e.value.read(node); err != nil {
 			d.refuse(path, "%v", err)

@@ -49,6 +49,7 @@ var _ = Describe("reading a PICS", func() {
 		Entry("roles", "[initiator, responder]", "both", "Initiator, Responder", "initiator and responder", "\n  - responder\n  - initiator"),
 		Entry("a key", "t1_min:", "T1_MIN:", "t1-min:", "T1 min:", `"t1Min":`),
 		Entry("a document marker", "pics: 1\n", "---\npics: 1\n", "# remark\n\n"),
+		Entry("a Markdown fence", "pics: 1\n", "```yaml\npics: 1\n"),
 		Entry("an accent in Windows-1252", "é", "\xe9"),
 	)
 
@@ -97,6 +98,7 @@ var _ = Describe("reading a PICS", func() {
 		Entry(nil, `"0202"`, "202", `p.yaml:14: address.tsel: "202" has an odd number of digits`),
 		Entry(nil, `"0202"`, "CPDLC", `p.yaml:14: address.tsel: "CPDLC" is not hexadecimal`),
 		Entry(nil, "0701", "070100", "p.yaml:13: address.nsap: has 21 octets; write at most 20"),
+		Entry(nil, "Aérolien", "\xd1\xf2\xe5\xea", `p.yaml:3: implementation.name: "Ñòåê TP4" is neither UTF-8 nor Western European text`),
 		Entry(nil, "pics: 1", "pics: 2", `p.yaml:1: pics: format "2" is not known`),
 		Entry(nil, "TP4", "TP4: new", "p.yaml:3: not valid YAML"),
 		Entry(nil, "timers:", "---\ntimers:", "p.yaml:16: a second YAML document"),

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -73,7 +74,31 @@ func detect(data []byte) encoding.Encoding {
 		return unicode.UTF8
 	case utf8.Valid(data):
 		return nil
+	case mostlyUTF8(data):
+		return unicode.UTF8
 	default:
 		return charmap.Windows1252
 	}
+}
+
+// mostlyUTF8 tells a stray octet in UTF-8 from a code page, whose letters seldom form UTF-8 sequences.
+func mostlyUTF8(data []byte) bool {
+	var sequences, strays int
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			strays++
+		} else if r >= utf8.RuneSelf {
+			sequences++
+		}
+	}
+	return sequences >= 2*strays
+}
+
+// Western words seldom have three accented letters in a row. Shift JIS begins each katakana with an ƒ.
+var foreignScript = regexp.MustCompile(`[^\x00-\x7f]{3}|ƒ.ƒ`)
+
+// Garbled returns a test of whether a piece of Decode's text looks like another code page misread as Windows-1252.
+func Garbled(data []byte) func(piece string) bool {
+	guessed := detect(data) == charmap.Windows1252
+	return func(piece string) bool { return guessed && foreignScript.MatchString(piece) }
 }

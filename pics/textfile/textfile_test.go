@@ -41,6 +41,10 @@ var _ = Describe("a text file", func() {
 		Entry("Windows-1252", charmap.Windows1252),
 	)
 
+	It("stays UTF-8 in spite of a stray octet", func() {
+		Expect(textfile.Decode([]byte(text + "# \xff"))).To(Equal(text + "# \ufffd"))
+	})
+
 	It("is told from a binary file", func() {
 		Expect(textfile.Decode([]byte("\xd4\xc3\xb2\xa1\x02\x00\x04\x00\x00\x00\x00\x00"))).Error().To(MatchError(ContainSubstring("not a text file")))
 	})
