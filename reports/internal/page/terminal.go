@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"os"
+	"regexp"
 	"runtime"
 	"strings"
 	"unicode/utf8"
@@ -45,9 +46,12 @@ func (p Page) Print(out io.Writer) error {
 		w.width, _, _ = term.GetSize(int(file.Fd()))
 	}
 	w.page(p)
-	_, err := out.Write(w.Bytes())
+	_, err := out.Write(runnerCommand.ReplaceAll(w.Bytes(), []byte(`$1$3\$2$4`)))
 	return err
 }
+
+// CI runners obey "::name::" at the start of a log's line, and "##[name]" anywhere in it.
+var runnerCommand = regexp.MustCompile(`(?m)^(\pZ*:)(:)|(##(?:vso)?)(\[)`)
 
 // PlainText is the blocks as Print would write them to a file.
 func PlainText(blocks ...Block) string {

@@ -1,0 +1,155 @@
+package reports
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics/textfile"
+)
+
+const maxReportSize = 256 << 20
+
+// The kinds of report that have verdicts.
+const (
+	runKind     = "run"
+	analyzeKind = "analyze"
+	interopKind = "interop"
+)
+
+// storedReport is the part of a report.json that a comparison needs, whichever command wrote it.
+type storedReport struct {
+	Schema  int             `json:"schema"`
+	Kind    string          `json:"kind"`
+	Verdict verdict.Verdict `json:"verdict"`
+	Partial bool            `json:"partial"`
+	Setup   storedSetup     `json:"setup"`
+	Summary *struct{}       `json:"summary"`
+	Clauses []finding       `json:"clauses"`
+	Pairs   []storedPair    `json:"pairs"`
+}
+
+type storedSetup struct {
+	ToolVersion     string      `json:"tool_version"`
+	SuiteDigest     string      `json:"suite_digest"`
+	TableProvenance string      `json:"table_provenance"`
+	Seed            json.Number `json:"seed"`
+	Clock           string      `json:"clock"`
+	TimeScale       json.Number `json:"time_scale"`
+	Netem           string      `json:"netem"`
+}
+
+type storedPair struct {
+	Initiator string          `json:"initiator"`
+	Responder string          `json:"responder"`
+	Verdict   verdict.Verdict `json:"verdict"`
+	Cells     []struct {
+		Netem   string          `json:"netem"`
+		Verdict verdict.Verdict `json:"verdict"`
+		Reason  string          `json:"reason"`
+	} `json:"cells"`
+}
+
+// finding is the verdict on a clause, on a scenario, or on a pair of stacks over one link.
+type finding struct {
+	ID        string          `json:"id"`
+	Title     string          `json:"title"`
+	Verdict   verdict.Verdict `json:"verdict"`
+	Reason    string          `json:"reason"`
+	Diagnosis string          `json:"diagnosis"`
+	Scenarios []finding       `json:"scenarios"`
+}
+
+// loadReport reads a report.json, or the one in a folder.
+func loadReport(path string) (storedReport, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, JSONFile)
+	}
+	data, err := textfile.Read(path, maxReportSize)
+	if errors.Is(err, fs.ErrNotExist) {
+		return storedReport{}, fmt.Errorf("%s does not exist; name a %s, or the folder that --out wrote it to", path, JSONFile)
+	} else if err != nil {
+		return storedReport{}, err
+	}
+	report, err := parseReport(data)
+	if err != nil {
+		return storedReport{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return report, nil
+}
+
+func parseReport(data []byte) (storedReport, error) {
+	var r storedReport
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return r, fmt.Errorf("not a %s, nor any other text", JSONFile)
+	}
+	err = json.Unmarshal([]byte(text), &r)
+	if syntax, broken := errors.AsType[*json.SyntaxError](err); broken {
+		line := 1 + strings.Count(text[:min(int(syntax.Offset), len(text))], "\n")
+		return r, fmt.Errorf("line %d: not a whole %s: %w", line, JSONFile, err)
+	}
+	wrong, mistyped := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case r.Schema == 0:
+		return r, fmt.Errorf(`not a %s: it has no "schema" number`, JSONFile)
+	case r.Schema != verdict.Schema:
+		return r, fmt.Errorf("schema %d is not known to this version of atnconform, which reads schema %d", r.Schema, verdict.Schema)
+	case mistyped:
+		return r, fmt.Errorf("%q cannot be a JSON %s", wrong.Field, wrong.Value)
+	case err != nil:
+		return r, err
+	}
+	return r, r.validate()
+}
+
+func (r storedReport) validate() error {
+	if r.Verdict == "" || r.Clauses == nil && r.Pairs == nil {
+		return errors.New("it has no verdicts to compare; only run, analyze and interop write them")
+	}
+	if !slices.Contains([]string{runKind, analyzeKind, interopKind}, r.kind()) {
+		return fmt.Errorf("%.40q is not a kind of report that can be compared", r.Kind)
+	}
+	return validateFindings(append(r.findings(), finding{ID: "the whole report", Verdict: r.Verdict}))
+}
+
+func validateFindings(findings []finding) error {
+	for _, f := range findings {
+		if f.ID == "" {
+			return errors.New(`a clause or a scenario has no "id"`)
+		}
+		if !slices.Contains(gravestFirst, f.Verdict) {
+			return fmt.Errorf("%.40q, given for %.80q, is not a verdict", f.Verdict, f.ID)
+		}
+		if err := validateFindings(f.Scenarios); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// kind also knows a report that has only the keys which every report must have.
+func (r storedReport) kind() string {
+	return cmp.Or(r.Kind, when(r.Pairs != nil, interopKind), when(r.Summary != nil, analyzeKind), runKind)
+}
+
+func (r storedReport) findings() []finding {
+	findings := slices.Clone(r.Clauses)
+	for _, pair := range r.Pairs {
+		name := pair.Initiator + " → " + pair.Responder
+		if len(pair.Cells) == 0 {
+			findings = append(findings, finding{ID: name, Verdict: pair.Verdict})
+		}
+		for _, cell := range pair.Cells {
+			findings = append(findings, finding{ID: joinStated(" over ", name, cell.Netem), Verdict: cell.Verdict, Reason: cell.Reason})
+		}
+	}
+	return findings
+}

@@ -1,0 +1,184 @@
+package reports
+
+import (
+	"bytes"
+	"encoding/json"
+	"encoding/xml"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+	"github.com/atnconform/atnconform/reports/internal/page"
+)
+
+func printed(r Run, verbose bool) string {
+	GinkgoHelper()
+	var out strings.Builder
+	Expect(r.Print(&out, verbose)).To(Succeed())
+	return out.String()
+}
+
+type junitFile struct {
+	Tests    int `xml:"tests,attr"`
+	Failures int `xml:"failures,attr"`
+	Errors   int `xml:"errors,attr"`
+	Skipped  int `xml:"skipped,attr"`
+	Cases    []struct {
+		Name     string `xml:"name,attr"`
+		Children []struct {
+			XMLName xml.Name
+			Message string `xml:"message,attr"`
+		} `xml:",any"`
+	} `xml:"testsuite>testcase"`
+}
+
+func readJUnit(r Run) (file junitFile) {
+	GinkgoHelper()
+	Expect(xml.Unmarshal(rendered(r)[JUnitFile], &file)).To(Succeed())
+	return file
+}
+
+// outcomes gives each case's element and the first word of its message, by the first word of its name.
+func (f junitFile) outcomes() map[string]string {
+	outcomes := map[string]string{}
+	for _, c := range f.Cases {
+		outcome := "passed"
+		if len(c.Children) > 0 {
+			outcome = c.Children[0].XMLName.Local + " " + strings.Fields(c.Children[0].Message)[0]
+		}
+		outcomes[strings.Fields(c.Name)[0]] = outcome
+	}
+	return outcomes
+}
+
+// cucumberStatuses gives the status of each scenario's last step.
+func cucumberStatuses(r Run) map[string]string {
+	GinkgoHelper()
+	var features []struct {
+		Elements []struct {
+			ID    string
+			Steps []struct{ Result struct{ Status string } }
+		}
+	}
+	Expect(json.Unmarshal(rendered(r)[CucumberFile], &features)).To(Succeed())
+	statuses := map[string]string{}
+	for _, feature := range features {
+		for _, s := range feature.Elements {
+			statuses[s.ID] = s.Steps[len(s.Steps)-1].Result.Status
+		}
+	}
+	return statuses
+}
+
+// swollen is a run of so many failing scenarios, each with three trials of so many packets.
+func swollen(scenarios, packets int) Run {
+	run := sampleRun("")
+	for i := range scenarios {
+		s := sampleScenario(fmt.Sprintf("5.2/%d", i+3), verdict.Fail, "")
+		s.Trials[0].Packets = slices.Repeat(s.Trials[0].Packets, packets/len(s.Trials[0].Packets))
+		s.Trials = slices.Repeat(s.Trials, 3)
+		run.Campaign.Clauses[1].Scenarios = append(run.Campaign.Clauses[1].Scenarios, s)
+	}
+	return run
+}
+
+var _ = Describe("the report of a run", func() {
+	var run Run
+	BeforeEach(func() { run = sampleRun("") })
+
+	It("stores the campaign, the PICS and the table so that they read back", func() {
+		files := rendered(run)
+		var campaign verdict.Campaign
+		Expect(json.Unmarshal(files[JSONFile], &campaign)).To(Succeed())
+		Expect(campaign).To(Equal(run.Campaign))
+		Expect(pics.Parse(PICSFile, files[PICSFile])).To(Equal(run.PICS))
+		Expect(pics.ParseTable(TableFile, files[TableFile])).To(Equal(run.Table))
+	})
+
+	It("is the same each time", func() {
+		Expect(rendered(run)).To(Equal(rendered(sampleRun(""))))
+	})
+
+	It("shows only a pass as passed in JUnit", func() {
+		file := readJUnit(run)
+		Expect(file.outcomes()).To(Equal(map[string]string{
+			"5.1/1": "passed", "5.2/1": "passed", "5.2/2": "failure fail:", "5.3/1": "error inconclusive:", "5.4/1": "skipped deviation:",
+			"5.5/1": "skipped not-applicable:", "ATN6": "failure fail:", "CM-1/1": "skipped inconclusive:",
+		}))
+		Expect([]int{file.Tests, file.Failures, file.Errors, file.Skipped}).To(Equal([]int{8, 2, 1, 3}))
+	})
+
+	It("shows only a pass as passed in Cucumber's format", func() {
+		Expect(cucumberStatuses(run)).To(Equal(map[string]string{
+			"5.1/1": "passed", "5.2/1": "passed", "5.2/2": "failed", "5.3/1": "pending", "5.4/1": "skipped",
+			"5.5/1": "skipped", "ATN6": "failed", "CM-1/1": "pending",
+		}))
+	})
+
+	It("makes a deviation a failure in both when strict, and changes no verdict", func() {
+		lenient := rendered(run)[JSONFile]
+		run.Strict = true
+		Expect(readJUnit(run).outcomes()).To(HaveKeyWithValue("5.4/1", "failure deviation:"))
+		Expect(cucumberStatuses(run)).To(HaveKeyWithValue("5.4/1", "failed"))
+		Expect(rendered(run)[JSONFile]).To(Equal(lenient))
+	})
+
+	It("says in every form that a run was partial or scaled, and what it was judged by", func() {
+		run.Campaign.Partial, run.Campaign.Setup.TimeScale = true, 50
+		files := rendered(run)
+		for _, form := range []string{string(files[HTMLFile]), string(files[MarkdownFile]), string(files[JUnitFile]), printed(run, false)} {
+			Expect(form).To(And(ContainSubstring("partial run, time scaled 50 times"), ContainSubstring("draft of SARPs"), ContainSubstring(run.Table.Provenance)))
+		}
+		Expect(string(files[CucumberFile])).To(ContainSubstring("partial run"))
+	})
+
+	DescribeTable("claims conformance only if ATN6 passed",
+		func(overall, entry verdict.Verdict, headline string) {
+			run.Campaign.Verdict, run.Campaign.Clauses = overall, nil
+			if entry != "" {
+				run.Campaign.Clauses = []verdict.Clause{{ID: aprlEntry, Verdict: entry}}
+			}
+			Expect(printed(run, false)).To(ContainSubstring(headline + "\n"))
+		},
+		Entry(nil, verdict.Pass, verdict.Pass, "PASS  The stack conforms to ATN6"),
+		Entry(nil, verdict.Fail, verdict.Pass, "but breaks a rule of congestion management"),
+		Entry(nil, verdict.Fail, verdict.Fail, "FAIL  The stack does not conform to ATN6"),
+		Entry(nil, verdict.Inconclusive, verdict.Inconclusive, "Conformance to ATN6 is not established"),
+		Entry(nil, verdict.Pass, verdict.Verdict(""), "but ATN6 is not established"),
+	)
+
+	It("tells a terminal what failed, by how much and how to run it again, and the rest on request", func() {
+		Expect(printed(run, false)).To(MatchRegexp(`(?s)FAIL  5.2 .*T1 triples.*FAIL  5.2/2 .*24 s.*36 s.*±0.002 s.*atnconform run --clause 5.2/2\n`))
+		Expect(printed(run, false)).NotTo(ContainSubstring("5.1/1"))
+		Expect(printed(run, true)).To(ContainSubstring("PASS  5.1/1"))
+	})
+
+	It("stays small when much fails, and still gives every scenario", func() {
+		files := rendered(swollen(300, 90))
+		Expect(len(files[HTMLFile])).To(BeNumerically("<", page.MaxHTML))
+		Expect(bytes.Count(files[HTMLFile], []byte(` id="5.2/`))).To(Equal(302))
+		Expect(len(files[MarkdownFile])).To(BeNumerically("<", 1<<20))
+	})
+
+	It("says so when it cannot give them all", func() {
+		html := swollen(3000, 3).document().HTML()
+		Expect(len(html)).To(BeNumerically("<", page.MaxHTML))
+		Expect(string(html[len(html)-200:])).To(ContainSubstring("reached its size limit"))
+	})
+})
+
+func BenchmarkRunFiles(b *testing.B) {
+	run := swollen(150, 30)
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := run.Files(); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
