@@ -64,7 +64,7 @@ var _ = Describe("an adapter", func() {
 			Eventually(adapter.Events()).Should(BeClosed())
 			Expect(adapter.Do(ctx, Request{Op: OpTick})).Error().To(MatchError(errClosed))
 		},
-		Entry("over pipes", func() (Opener, error) { return Exec(mirrorCommand(), Options{UnknownKeys: true}) }),
+		Entry("over pipes", func() (Opener, error) { return Exec(mirrorCommand(), Options{}) }),
 		Entry("over TCP", func() (Opener, error) { return TCP(mirrorOverTCP(Virtual), Options{}) }),
 		Entry("in process", func() (Opener, error) { return InProcess("mirror", func() Stack { return stackFunc(mirror) }), nil }),
 	)

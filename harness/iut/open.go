@@ -16,8 +16,6 @@ type Options struct {
 	Timeout time.Duration
 	// Transcript, if set, receives every line that is sent or read.
 	Transcript io.Writer
-	// UnknownKeys adds to each request after hello a key that the adapter must ignore.
-	UnknownKeys bool
 }
 
 func (o Options) timeout() time.Duration { return cmp.Or(max(o.Timeout, 0), DefaultTimeout) }

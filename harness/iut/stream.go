@@ -27,8 +27,9 @@ type stream struct {
 	out   []byte
 	wakes wakeGuard
 
-	pending atomic.Pointer[exchange]
-	tracing sync.Mutex
+	pending    atomic.Pointer[exchange]
+	tracing    sync.Mutex
+	unknownKey atomic.Bool
 
 	ending sync.Once
 	ended  chan struct{}
@@ -163,9 +164,16 @@ func (s *stream) refuseAfterthoughts(op Op) error {
 	return nil
 }
 
+// AddUnknownKey adds to an adapter's next request a key that it must ignore. An adapter in this process has no keys.
+func AddUnknownKey(adapter Adapter) {
+	if s, ok := adapter.(*stream); ok {
+		s.unknownKey.Store(true)
+	}
+}
+
 func (s *stream) send(r Request) error {
 	request := requestObject(s.out[:0], r, s.identity.Clock)
-	if s.options.UnknownKeys && r.Op != OpHello {
+	if s.unknownKey.Swap(false) {
 		request = append(request.key("x_unknown"), `{"op":"ignore \"this\"}","now":[1.5,null,true]}`...)
 	}
 	s.out = request.endLine()

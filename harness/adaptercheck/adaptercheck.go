@@ -1,0 +1,124 @@
+// Package adaptercheck walks an adapter through the adapter protocol and says what
+// is wrong with it. It judges the adapter, and leaves the stack's timers to the campaign.
+package adaptercheck
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Outcome is how one check went.
+type Outcome string
+
+// A Note is something that the protocol allows, or that no campaign depends on.
+const (
+	OK      Outcome = "ok"
+	Wrong   Outcome = "WRONG"
+	Note    Outcome = "note"
+	Skipped Outcome = "skipped"
+)
+
+// Finding is the outcome of one check, with the reason for any but OK.
+type Finding struct {
+	Check   string
+	Outcome Outcome
+	Reason  string
+}
+
+// Setup is what is known of the stack besides its adapter.
+type Setup struct {
+	// PICS, if set, gives the stack's address, and the roles and options that the adapter must offer.
+	PICS *pics.PICS
+	// Link, if set, carries the NPDUs of a real-clock adapter. The caller closes it.
+	Link iut.Link
+	// Patience is how long a real-clock stack has to react.
+	Patience time.Duration
+}
+
+type check struct {
+	name string
+	run  func(*walk) error
+}
+
+// remark is the error of a check that found nothing wrong, yet did not pass.
+type remark struct {
+	outcome Outcome
+	reason  string
+}
+
+func (r remark) Error() string { return r.reason }
+
+// Each chain starts with a reset, and a check builds on those before it in its chain.
+// What is most likely to end the adapter comes last.
+var chains = [][]check{
+	{{"reset is accepted", (*walk).resetsQuietly}, {"tick is accepted", (*walk).ticks}},
+	{
+		{"connect sends a CR", (*walk).connects},
+		{"a CC is reported as connected", (*walk).confirms},
+	},
+	{
+		{"listen answers a CR with a CC", (*walk).listens},
+		{"an AK of the CC is reported as connected", (*walk).confirms},
+	},
+	{{"send sends the TSDU", (*walk).sends}},
+	{{"a TSDU is reported whole", (*walk).receives}},
+	{{"expedite sends an ED", (*walk).expedites}, {"an ED is reported as expedited", (*walk).receivesExpedited}},
+	{{"disconnect sends a DR", (*walk).disconnects}},
+	{{"a DR is reported as disconnected", (*walk).hearsRelease}},
+	{
+		{"wake names the next timer, which then fires", (*walk).wakes},
+		{"reset forgets connections and turns the clock back", (*walk).startsAfresh},
+		{"reset takes bounds for T1, and drops them again", (*walk).takesBounds},
+	},
+	{{"a malformed NPDU is survived", (*walk).survivesNoise}},
+	{{"an unknown key is ignored", (*walk).ignoresUnknownKey}},
+	{{"an unknown request is declined", (*walk).declinesUnknownRequest}},
+}
+
+// Run reports each finding as it is made. An error means that the walk could not start, or was interrupted.
+func Run(ctx context.Context, adapter iut.Adapter, setup Setup, report func(Finding)) error {
+	if setup.Link != nil && adapter.Identity().Clock != iut.Real {
+		return errors.New("a link needs an adapter with a real clock, and this one's is virtual")
+	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	w := newWalk(ctx, adapter, setup)
+	for _, chain := range chains {
+		var obstacle string
+		for _, c := range chain {
+			if adapter.Err() != nil && w.endReported {
+				obstacle = "the adapter has ended"
+			}
+			finding := Finding{c.name, Skipped, obstacle}
+			if obstacle == "" {
+				finding = w.perform(c)
+			}
+			if ctx.Err() != nil {
+				return fmt.Errorf("the check was interrupted: %w", ctx.Err())
+			}
+			if report(finding); finding.Outcome == Skipped {
+				obstacle = finding.Reason
+			} else if finding.Outcome != OK {
+				obstacle = "it builds on the check above"
+			}
+		}
+	}
+	return nil
+}
+
+func (w *walk) perform(c check) Finding {
+	err := c.run(w)
+	if r, isRemark := errors.AsType[remark](err); isRemark {
+		return Finding{c.name, r.outcome, r.reason}
+	}
+	if err != nil {
+		w.endReported = w.adapter.Err() != nil
+		return Finding{c.name, Wrong, err.Error()}
+	}
+	return Finding{Check: c.name, Outcome: OK}
+}
