@@ -46,7 +46,7 @@ every connection on its link, and sends each TSDU back.`,
   atnconform run --iut 'exec:atnconform serve' --pics reference.pics.yaml
 
   # An adapter on a TCP port, in real time, with its NPDUs in UDP
-  atnconform serve --listen 7000 --link udp: --bind 127.0.0.1:7001
+  atnconform serve --listen 7000 --link udp:127.0.0.1:7002 --bind 127.0.0.1:7001
 
   # A live peer for your own stack, on Ethernet
   atnconform serve --echo --link eth:eth0`,
@@ -58,7 +58,7 @@ every connection on its link, and sends each TSDU back.`,
 	f.table = tableFlag(cmd)
 	flags.StringVar(&f.listen, "listen", "", "serve on this TCP `[HOST:]PORT` (loopback by default), not on stdin and stdout")
 	flags.StringVar(&f.clock, "clock", "", "virtual or real (default virtual; real with --link or --time-scale)")
-	flags.StringVar(&f.link, "link", "", "carry NPDUs on this `LINK`: udp:[HOST:PORT], ip:[HOST] or eth:INTERFACE[,MAC]")
+	flags.StringVar(&f.link, "link", "", "carry NPDUs on this `LINK`: udp:HOST:PORT, ip:HOST or eth:INTERFACE[,MAC]; with --echo, udp: or ip: answers anyone")
 	flags.StringVar(&f.bind, "bind", "", "this end of a udp: or ip: link, as `HOST:PORT`")
 	flags.Float64Var(&f.timeScale, "time-scale", 1, "run the real clock `N` times faster")
 	flags.BoolVar(&f.echo, "echo", false, "be a responder with no adapter, which echoes each TSDU")
@@ -86,6 +86,8 @@ func (f *serveFlags) check(changed func(flag string) bool) error {
 		return errors.New("--echo has no adapter, so it takes no --listen; its address is --bind")
 	case f.echo && f.link == "" && !f.printPICS:
 		return errors.New("--echo needs a --link, such as --link udp: --bind 127.0.0.1:7001")
+	case !f.echo && (f.link == "udp:" || f.link == "ip:"):
+		return errors.New("an adapter's stack may speak first, so its --link must name the harness's address; only --echo can do without")
 	case !f.echo && (changed("nsap") || f.bounds != iut.Config{}):
 		return errors.New("--nsap, --t1-min and --t1-max belong to --echo; an adapter gets them from the harness")
 	case f.bounds.T1Min < 0 || f.bounds.T1Max < 0:

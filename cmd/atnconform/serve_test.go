@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/hex"
+	"net"
 	"time"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -66,15 +67,19 @@ var _ = Describe("serve", func() {
 	})
 
 	Context("with its NPDUs on a link", func() {
-		var link, adapter string
+		var link, bind, adapter string
 		BeforeEach(func() {
-			at := startServer(`link at (\S+)\nadapter at (\S+)\n`, "serve", "--listen", "0", "--link", "udp:")
+			reserved, err := net.ListenPacket("udp", "127.0.0.1:0")
+			Expect(err).NotTo(HaveOccurred())
+			defer reserved.Close()
+			bind = reserved.LocalAddr().String()
+			at := startServer(`link at (\S+)\nadapter at (\S+)\n`, "serve", "--listen", "0", "--link", "udp:"+bind, "--bind", "127.0.0.1:0")
 			link, adapter = "udp:"+at[0], at[1]
 		})
 
 		It("serves one harness after another", func() {
 			for range 2 {
-				Expect(atnconform("check-adapter", "--iut", adapter, "--link", link).stdout).To(MatchRegexp(soundOnRealClock))
+				Expect(atnconform("check-adapter", "--iut", adapter, "--link", link, "--bind", bind).stdout).To(MatchRegexp(soundOnRealClock))
 			}
 		})
 
@@ -125,6 +130,7 @@ var _ = Describe("serve", func() {
 		Entry("a link on a virtual clock", "need a real clock", "--clock", "virtual", "--link", "udp:"),
 		Entry("a clock that stands", "--time-scale must lie", "--time-scale", "0"),
 		Entry("--bind alone", "--listen", "--bind", "0"),
+		Entry("an adapter whose link has no far end", "the harness's address", "--link", "udp:"),
 		Entry("a responder with no link", "needs a --link", "--echo"),
 		Entry("a responder with an adapter", "no --listen", "--echo", "--listen", "0"),
 		Entry("an adapter with an address", "belong to --echo", "--nsap", "47"),

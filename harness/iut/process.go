@@ -97,11 +97,11 @@ func closeFiles(files ...*os.File) {
 	}
 }
 
-func within(limit time.Duration, done <-chan struct{}) bool {
+func withinGrace(done <-chan struct{}) bool {
 	select {
 	case <-done:
 		return true
-	case <-time.After(limit):
+	case <-time.After(exitGrace):
 		return false
 	}
 }
@@ -109,20 +109,20 @@ func within(limit time.Duration, done <-chan struct{}) bool {
 func (p *process) hangUp(gently bool) {
 	if gently {
 		p.stdin.Close()
-		if !within(exitGrace, p.exited) {
+		if !withinGrace(p.exited) {
 			p.family.terminate()
-			within(exitGrace, p.exited)
+			withinGrace(p.exited)
 		}
 	}
 	p.family.end()
-	within(exitGrace, p.exited)
-	within(exitGrace, p.drained)
+	withinGrace(p.exited)
+	withinGrace(p.drained)
 	closeFiles(p.stdin, p.stdout, p.stderr)
 }
 
 func (p *process) lost(err error) error {
 	switch {
-	case within(exitGrace, p.exited):
+	case withinGrace(p.exited):
 		return fmt.Errorf("exited (%v)", p.state)
 	case errors.Is(err, io.EOF):
 		return errors.New("closed its stdout")
