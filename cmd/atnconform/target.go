@@ -13,6 +13,8 @@ import (
 	"github.com/atnconform/atnconform/pics"
 )
 
+var linkKinds = []string{"udp:", "ip:", "eth:"}
+
 // target is the implementation under test that an --iut value names.
 type target struct {
 	// open is nil for "none", which has no adapter.
@@ -48,14 +50,15 @@ func referenceTarget(names string, table pics.Table) (target, error) {
 	return target{open: iut.InProcess(stack.PICS.Name, stack.New), pics: &stack.PICS}, nil
 }
 
-// addAdapterFlags serves a command that has an --iut flag already: it completes
-// that flag's values, and adds the flags that fill in the options.
+// addAdapterFlags serves a command that has an --iut flag already: it completes the
+// values of that flag and of --link, and adds the flags that fill in the options.
 func addAdapterFlags(cmd *cobra.Command, options *iut.Options) {
 	cmd.Flags().DurationVar(&options.Timeout, "answer-timeout", iut.DefaultTimeout,
 		"how long an adapter may take to answer a request (three times that for hello)")
-	choices := append([]string{"reference", "exec:", "tcp:", "none"}, variantChoices("reference:")...)
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("iut",
-		cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoSpace|cobra.ShellCompDirectiveNoFileComp)))
+	suggest(cmd, "iut", append([]string{"reference", "exec:", "tcp:", "none"}, variantChoices("reference:")...)...)
+	if cmd.Flags().Lookup("link") != nil {
+		suggest(cmd, "link", linkKinds...)
+	}
 }
 
 func variantChoices(prefix string) (choices []string) {
