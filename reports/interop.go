@@ -30,7 +30,7 @@ func (r Interop) Files() (Files, error) {
 		return nil, fmt.Errorf("cannot render the report: %w", err)
 	}
 	conditions := page.Section{Title: "Test conditions", Blocks: []page.Block{r.stackTable(), r.setup()}}
-	overview := slices.Concat([]page.Block{r.banner()}, r.notes(), []page.Block{r.matrix()}, r.findings())
+	overview := slices.Concat([]page.Block{r.banner()}, r.notes(), []page.Block{r.matrix()}, r.findings(false))
 	return Files{
 		JSONFile: result, JUnitFile: unit,
 		HTMLFile: r.page(overview, []page.Block{
@@ -48,7 +48,7 @@ func (r Interop) Print(w io.Writer, verbose bool) error {
 	if verbose {
 		cells = r.cellSections(func(verdict.Verdict) page.Fold { return page.Plain })
 	}
-	return r.page(cells, r.pairTables(), r.findings(), r.notes(), []page.Block{r.banner()}).Print(w)
+	return r.page(cells, r.pairTables(), r.findings(true), r.notes(), []page.Block{r.banner()}).Print(w)
 }
 
 func (r Interop) page(parts ...[]page.Block) page.Page {
@@ -103,20 +103,28 @@ func (r Interop) notes() (notes []page.Block) {
 	return notes
 }
 
-// findings gives the reason for every cell that is not a pass of all its exercises, the gravest first.
-func (r Interop) findings() []page.Block {
-	cells := r.cells()
+// remarkable gives every cell that is not a pass of all its exercises, the gravest first.
+func (r Interop) remarkable() []interopCell {
+	cells := slices.DeleteFunc(r.cells(), func(c interopCell) bool { return c.Reason == "" })
 	slices.SortStableFunc(cells, func(a, b interopCell) int { return byGravity(a.Verdict, b.Verdict) })
-	var blocks []page.Block
-	for _, c := range cells {
-		if c.Reason != "" {
-			blocks = append(blocks, page.Section{Verdict: c.Verdict, Title: c.title, Blocks: []page.Block{page.Text(c.Reason)}})
-		}
+	return cells
+}
+
+// findings is a table, or for a terminal a list, whose lines can be wrapped.
+func (r Interop) findings(asList bool) []page.Block {
+	var list []page.Block
+	table := page.Table{Columns: page.Columns("Verdict", "Cell", "Finding")}
+	for _, c := range r.remarkable() {
+		list = append(list, page.Section{Verdict: c.Verdict, Title: c.title, Blocks: []page.Block{page.Text(c.Reason)}})
+		table.Rows = append(table.Rows, []page.Cell{{Verdict: c.Verdict}, {Text: c.title, Link: c.id}, {Text: c.Reason}})
 	}
-	if len(blocks) == 0 {
+	if len(list) == 0 {
 		return nil
 	}
-	return []page.Block{page.Section{Title: "Findings", Blocks: blocks}}
+	if !asList {
+		list = []page.Block{table}
+	}
+	return []page.Block{page.Section{Title: "Findings", Blocks: list}}
 }
 
 func (r Interop) setup() page.Facts {
@@ -141,14 +149,14 @@ func (r Interop) junit() junit.Report {
 			}
 		}
 		if sum != c.Verdict {
-			suite.Cases = append(suite.Cases, junit.Case{Name: "data is checked both ways", Verdict: c.Verdict, Message: c.Reason})
+			suite.Cases = append(suite.Cases, junit.Case{Name: "data is checked both ways", Verdict: c.Verdict, Advisory: c.Excused, Message: c.Reason})
 		}
 		report.Suites = append(report.Suites, suite)
 	}
-	// Skipped cases alone would look like success.
-	if !slices.ContainsFunc(r.Pairs, func(p interop.Pair) bool { return p.Verdict != verdict.NotApplicable }) {
+	// The cases of a stack that was not judged are only skipped, which would look like success.
+	if !slices.ContainsFunc(r.cells(), func(c interopCell) bool { return c.Verdict == r.Verdict && !c.Excused }) {
 		report.Suites = append(report.Suites, junit.Suite{Name: "Extent of this run", Cases: []junit.Case{{
-			Name: "some pair is connected", Verdict: r.Verdict, Message: strings.Join(r.Notes, " "),
+			Name: "every stack is judged", Verdict: r.Verdict, Message: strings.Join(r.Notes, " "),
 		}}})
 	}
 	return report

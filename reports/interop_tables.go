@@ -115,7 +115,7 @@ func (r Interop) cellSections(fold func(verdict.Verdict) page.Fold) (sections []
 
 var interopKey = page.Facts{
 	{Name: "TSDUs", Value: "Those delivered and found right, both ways. All times are on the stacks' clock."},
-	{Name: "Goodput", Value: "User data delivered both ways, over the time from each connection's opening to its last delivery."},
+	{Name: "Goodput", Value: "User data delivered both ways, over the time from each connection's opening to its last delivery. A cell's figure includes the exercises that disturb the link."},
 	{Name: "Delay", Value: "The mean time from the first sending of a TSDU's first TPDU to its delivery."},
 	{Name: "Needless", Value: "The retransmissions, among those resent, of a TPDU of which an earlier copy got through."},
 	{Name: "Idle", Value: "The time that senders sat silent before the retransmissions that repaired a loss."},

@@ -150,6 +150,9 @@ func (f *interopFlags) addStack(name, link, bind string) error {
 	case bind != "":
 		return fmt.Errorf("--bind %q is the harness's end of a --link, and --iut %q has none", bind, name)
 	}
+	if t.pics != nil {
+		stack.Name = name // The reference stack's own name is too long for a table.
+	}
 	f.config.Stacks = append(f.config.Stacks, stack)
 	return nil
 }

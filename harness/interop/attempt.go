@@ -190,6 +190,9 @@ func (a *attempt) sent(from int, npdu []byte) (t treatment) {
 	if a.octets += len(npdu); a.relay.link.sent >= maxNPDUs || a.octets > maxOctets {
 		a.fail(fmt.Sprintf("the stacks exchanged more than %d NPDUs or %d MiB, and were still not done", maxNPDUs, maxOctets>>20))
 	}
+	if seen.repeat && seen.kind == osi.DT {
+		a.relay.ends[from].repeats = true
+	}
 	if a.releasing || a.outcome != nil {
 		return t
 	}
@@ -229,7 +232,7 @@ func (a *attempt) told(side int, e iut.Event) {
 	case iut.EventData, iut.EventExpedited:
 		a.progress = now
 		if fault := a.streams[1-side].receive(e.Data, e.Kind == iut.EventExpedited, now); fault != "" {
-			a.fail(fmt.Sprintf("from %s, %s delivered %s", a.name(1-side), a.name(side), fault))
+			a.fail(fmt.Sprintf("%s delivered %s; the sender was %s", a.name(side), fault, a.name(1-side)))
 		}
 	}
 }

@@ -78,13 +78,22 @@ func (a *attempt) judgeEnd(side int) {
 	case f.inactivity > 0 && silence+processing+a.relay.slack() >= f.inactivity && a.wire.flows[1-side].lastSent > f.lastHeard:
 		a.giveUp(fmt.Sprintf("%s gave up after its inactivity time, in which the link let nothing through", name))
 	case w.delayed != nil && len(w.delayed.copies) == 1 && a.timedOut(w.delayed):
-		a.conclude(verdict.Inconclusive, fmt.Sprintf("%s ended the connection without repeating %v, which is lawful only if its N is 1", name, w.delayed))
+		a.judgeSingleCopy(side, w.delayed)
 	case len(f.handshake) == 0 && side == initiator:
 		a.failSilence(side, name+" ended the connection before it had sent a CR")
 	case len(f.handshake) == 0 && f.sentDR:
 		a.fail(fmt.Sprintf("%s refused the connection, with reason %d", name, f.reason))
 	default:
 		a.fail(fmt.Sprintf("%s ended the connection, though nobody asked it to and no timer can have run out", name))
+	}
+}
+
+// judgeSingleCopy decides on a side that gave up without a retransmission, as one whose N is 1 does.
+func (a *attempt) judgeSingleCopy(side int, u *unit) {
+	if a.relay.ends[side].repeats {
+		a.conclude(verdict.Inconclusive, a.timed(fmt.Sprintf("%s ended the connection without repeating %v, though its N is more than 1", a.name(side), u)))
+	} else {
+		a.giveUp(fmt.Sprintf("%s gave up after sending %v once, as with N = 1; the link lost or delayed it or its acknowledgement", a.name(side), u))
 	}
 }
 

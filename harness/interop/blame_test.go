@@ -10,6 +10,7 @@ import (
 	"github.com/atnconform/atnconform/harness/interop"
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/refstack"
 	"github.com/atnconform/atnconform/harness/refstack/variants"
 	"github.com/atnconform/atnconform/harness/verdict"
 )
@@ -101,6 +102,23 @@ var _ = Describe("Giving up", func() {
 		Expect(cell).To(judged(verdict.Pass, "lawfully ended every attempt at sequence-wrap"))
 		Expect(cell.Exercises[1]).To(And(HaveField("Verdict", verdict.Inconclusive), HaveField("Excused", true)))
 		Expect(cell.Exercises[1].GiveUps).To(And(HaveLen(3), HaveEach(MatchRegexp("gave up after sending .* 3 times"))))
+	})
+
+	It("is lawful after one copy, for a stack that never sends more", func() {
+		result := against(tuned(func(o *refstack.Options) { o.MaxTransmissions = 1 }), "delay 1s")
+		Expect(cellsOf(result)).To(HaveEach(judged(verdict.Pass, "lawfully ended every attempt at loss")))
+		Expect(cellsOf(result)[0].Exercises).To(ContainElement(HaveField("GiveUps", ContainElement(ContainSubstring("as with N = 1")))))
+	})
+
+	It("leaves the verdict to the other profiles, unless the link was asked for", func() {
+		hasty := tuned(func(o *refstack.Options) { o.T1Initial, o.T1Min, o.T1Max = time.Second, time.Second, 2*time.Second })
+		result := run(interop.Config{Stacks: []interop.Stack{reference(""), hasty}, Exercises: []string{"set-up"}})
+		Expect(result.Verdict).To(Equal(verdict.Pass))
+		Expect(result.Pairs[0].Cells).To(ContainElement(And(HaveField("Netem", "hf"), judged(verdict.Inconclusive, "nothing was checked"))))
+		Expect(result.Notes).To(ContainElement(ContainSubstring("the other profiles decide")))
+
+		result = run(interop.Config{Stacks: []interop.Stack{reference(""), hasty}, Exercises: []string{"set-up"}, Links: links("ground", "hf")})
+		Expect(result.Verdict).To(Equal(verdict.Inconclusive))
 	})
 
 	DescribeTable("is no pass when no data gets through", func(link string) {

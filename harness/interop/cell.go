@@ -54,7 +54,7 @@ func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec
 	}
 	// A real-clock stack would go on with its connection while other pairs have their turn.
 	r.reset("", nil)
-	cell.conclude(parties, delivered)
+	cell.conclude(parties, delivered, m.defaultLinks)
 	return cell, errors.Join(r.captureErr, closeCaptures(r, files))
 }
 
@@ -96,7 +96,7 @@ func runExercise(r *relay, e exercise, seed uint64, delivered *[2]int) Exercise 
 }
 
 // conclude does not hold a lawful end against a cell, as long as data was checked both ways.
-func (c *Cell) conclude(parties [2]*party, delivered [2]int) {
+func (c *Cell) conclude(parties [2]*party, delivered [2]int, defaultLink bool) {
 	var excused []string
 	c.Verdict = verdict.NotApplicable
 	for _, e := range c.Exercises {
@@ -115,7 +115,7 @@ func (c *Cell) conclude(parties [2]*party, delivered [2]int) {
 		if delivered[0] > 0 {
 			silent = parties[1]
 		}
-		c.Verdict = verdict.Inconclusive
+		c.Verdict, c.Excused = verdict.Inconclusive, defaultLink && len(excused) > 0
 		c.Reason = fmt.Sprintf("no TSDU from %s got through, so nothing was checked: %s", silent.name, c.Exercises[0].Reason)
 	case len(excused) > 0:
 		c.Verdict = verdict.Pass

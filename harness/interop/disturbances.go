@@ -38,16 +38,20 @@ const midway = 12
 func (s sighting) startsMidway() bool { return s.kind == osi.DT && s.index >= midway }
 
 // loss drops the first CR, the first copy of every seventh DT from midway, and now and then an AK.
-// Later attempts spare the CR and drop other AKs, or they would end as the first did.
+// Later attempts lose one DT only, or they would end as the first did.
 func loss() disturbance {
 	var aks [2]int
 	return func(s sighting) treatment {
-		if s.kind == osi.AK {
+		switch {
+		case s.repeat:
+			return treatment{}
+		case s.attempt > 1:
+			return treatment{drop: s.kind == osi.DT && s.index == midway}
+		case s.kind == osi.AK:
 			aks[s.from]++
-			return treatment{drop: (aks[s.from]+s.attempt)%11 == 0}
+			return treatment{drop: aks[s.from]%11 == 0}
 		}
-		chosen := s.kind == osi.CR && s.attempt == 1 || s.startsMidway() && (s.index-midway)%7 == 0
-		return treatment{drop: chosen && !s.repeat}
+		return treatment{drop: s.kind == osi.CR || s.startsMidway() && (s.index-midway)%7 == 0}
 	}
 }
 

@@ -25,7 +25,9 @@ const (
 // Stack is one implementation to connect.
 type Stack struct {
 	// IUT is how the user named it.
-	IUT  string
+	IUT string
+	// Name, if set, stands in the results for the name that its adapter gives.
+	Name string
 	Open iut.Opener
 	// Link carries the NPDUs of a real-clock stack, or is nil if its adapter does. The caller closes it.
 	Link iut.Link
@@ -87,6 +89,8 @@ type matrix struct {
 	Config
 	exercises []exercise
 	cells     int
+	// defaultLinks says that the user chose none, so some may not suit the stacks: HF, for a ground system.
+	defaultLinks bool
 }
 
 func newMatrix(config Config) (*matrix, error) {
@@ -101,7 +105,7 @@ func newMatrix(config Config) (*matrix, error) {
 	case !(m.TimeScale >= slowest && m.TimeScale <= fastest):
 		return nil, fmt.Errorf("the time scale must be from %v to %v, not %v", slowest, fastest, m.TimeScale)
 	}
-	if len(m.Links) == 0 {
+	if m.defaultLinks = len(m.Links) == 0; m.defaultLinks {
 		for _, profile := range netem.Profiles() {
 			spec, err := netem.Parse(profile.Name)
 			if err != nil {
@@ -122,7 +126,12 @@ func (m *matrix) runPair(ctx context.Context, parties [2]*party) (Pair, error) {
 		if err != nil {
 			return Pair{}, err
 		}
-		pair.Cells, pair.Verdict = append(pair.Cells, cell), verdict.Worst(pair.Verdict, cell.Verdict)
+		if pair.Cells = append(pair.Cells, cell); !cell.Excused {
+			pair.Verdict = verdict.Worst(pair.Verdict, cell.Verdict)
+		}
+	}
+	if pair.Verdict == verdict.NotApplicable && pair.hasExcusedCell() {
+		pair.Verdict = verdict.Inconclusive
 	}
 	return pair, nil
 }
@@ -132,9 +141,17 @@ func (m *matrix) conclude(ctx context.Context, result *Result) {
 	for _, pair := range result.Pairs {
 		result.Verdict = verdict.Worst(result.Verdict, pair.Verdict)
 	}
-	if result.Verdict == verdict.NotApplicable {
-		result.Verdict = verdict.Inconclusive
-		result.Notes = append(result.Notes, "No pair has both an initiator and a responder, so nothing was measured.")
+	for _, stack := range result.Setup.Stacks {
+		if !slices.ContainsFunc(result.Pairs, func(p Pair) bool {
+			return p.Verdict != verdict.NotApplicable && (p.Initiator == stack.Name || p.Responder == stack.Name)
+		}) {
+			result.Verdict = verdict.Worst(result.Verdict, verdict.Inconclusive)
+			result.Notes = append(result.Notes, fmt.Sprintf("No exercise applies to any pair with %s, so it was not judged.", stack.Name))
+		}
+	}
+	if slices.ContainsFunc(result.Pairs, Pair.hasExcusedCell) {
+		result.Notes = append(result.Notes, "Where a built-in profile made the stacks give up before data got through, "+
+			"the cell is inconclusive and the other profiles decide. Name a link with --netem to require it.")
 	}
 	if len(m.exercises) < len(exercises) {
 		result.Partial = true

@@ -64,6 +64,19 @@ var _ = Describe("A matrix", func() {
 		Expect(result.Verdict).To(Equal(verdict.Inconclusive))
 	})
 
+	It("does not pass a matrix with a stack that met no other", func() {
+		aloof := meddled(func(_ iut.Stack, r iut.Request) (answer iut.Answer) {
+			if r.Op != iut.OpReset {
+				answer.Error = iut.Unsupported
+			}
+			return answer
+		})
+		result := run(interop.Config{Stacks: []interop.Stack{reference(""), reference(""), aloof}, Exercises: []string{"set-up"}})
+		Expect(result.Pairs[0].Verdict).To(Equal(verdict.Pass))
+		Expect(result.Verdict).To(Equal(verdict.Inconclusive))
+		Expect(result.Notes).To(ContainElement(ContainSubstring("with odd, so it was not judged")))
+	})
+
 	It("gives the same result and captures for the same seed", func() {
 		record := func(seed uint64) (interop.Result, map[string]*memoryFile) {
 			files := map[string]*memoryFile{}

@@ -26,6 +26,8 @@ type party struct {
 
 	// heard says that an NPDU has come from it, so the way is known to be open.
 	heard bool
+	// repeats says that it has been seen to retransmit a DT.
+	repeats bool
 
 	breakdowns int
 	lastErr    error
@@ -63,7 +65,7 @@ func name(parties []*party) {
 	const longest = 48
 	uses := map[string]int{}
 	for _, p := range parties {
-		given := cmp.Or(strings.Join(strings.Fields(p.adapter.Identity().Name), " "), p.IUT)
+		given := cmp.Or(p.Name, strings.Join(strings.Fields(p.adapter.Identity().Name), " "), p.IUT)
 		p.name = strings.ReplaceAll(strings.ToValidUTF8(given[:min(len(given), longest)], ""), "#", " ")
 		uses[p.name]++
 	}

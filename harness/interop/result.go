@@ -1,6 +1,10 @@
 package interop
 
-import "github.com/atnconform/atnconform/harness/verdict"
+import (
+	"slices"
+
+	"github.com/atnconform/atnconform/harness/verdict"
+)
 
 // Result is a whole matrix, as report.json stores it. Times are seconds on the stacks' clock.
 type Result struct {
@@ -39,12 +43,18 @@ type Pair struct {
 	Cells     []Cell          `json:"cells"`
 }
 
+func (p Pair) hasExcusedCell() bool {
+	return slices.ContainsFunc(p.Cells, func(c Cell) bool { return c.Excused })
+}
+
 // Cell is one pair on one link.
 type Cell struct {
 	Netem   string          `json:"netem"`
 	Verdict verdict.Verdict `json:"verdict"`
 	// Reason explains any verdict but a pass of every exercise.
-	Reason   string   `json:"reason,omitempty"`
+	Reason string `json:"reason,omitempty"`
+	// Excused marks a default profile that lawfully let no data through. It leaves the pair's verdict to the other cells.
+	Excused  bool     `json:"excused,omitempty"`
 	Measures Measures `json:"measures"`
 	// Captures names the capture at the initiator's end, then the one at the responder's.
 	Captures  []string   `json:"captures,omitempty"`

@@ -11,6 +11,7 @@ import (
 	"github.com/atnconform/atnconform/harness/interop"
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/refstack"
 	"github.com/atnconform/atnconform/harness/refstack/variants"
 	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/netem"
@@ -48,6 +49,13 @@ func (s meddledStack) Handle(r iut.Request) iut.Answer { return s.meddle(s.Stack
 func meddled(meddle meddler) interop.Stack {
 	stack := variant("")
 	return interop.Stack{IUT: "odd", Open: iut.InProcess("odd", func() iut.Stack { return meddledStack{stack.New(), meddle} })}
+}
+
+// tuned is a reference stack with options that no variant has.
+func tuned(change func(*refstack.Options)) interop.Stack {
+	options := refstack.AirGround(pics.DefaultTable())
+	change(&options)
+	return interop.Stack{IUT: "tuned", Open: iut.InProcess("tuned", func() iut.Stack { return refstack.New(options) })}
 }
 
 func holds(npdu []byte, kind osi.Type) bool {
