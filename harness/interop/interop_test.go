@@ -34,12 +34,18 @@ var _ = Describe("A matrix", func() {
 
 	It("completes every exercise on a perfect link, and disturbs those that say so", func() {
 		for _, cell := range cellsOf(against(reference(""), "perfect")) {
-			Expect(cell.Exercises).To(HaveLen(len(interop.ExerciseNames())))
+			Expect(cell.Exercises).To(And(HaveLen(len(interop.ExerciseNames())), HaveEach(HaveField("Verdict", verdict.Pass))))
+			var lossy, resending []string
 			for _, e := range cell.Exercises {
-				Expect(e.Verdict).To(Equal(verdict.Pass), e.Name)
-				Expect(e.Measures.Lost > 0).To(Equal(e.Name == "loss" || e.Name == "outage"), e.Name)
-				Expect(e.Measures.Retransmissions > 0).To(Equal(e.Measures.Lost > 0 || e.Name == "delay-jump"), e.Name)
+				if e.Measures.Lost > 0 {
+					lossy = append(lossy, e.Name)
+				}
+				if e.Measures.Retransmissions > 0 {
+					resending = append(resending, e.Name)
+				}
 			}
+			Expect(lossy).To(HaveExactElements("loss", "outage"))
+			Expect(resending).To(HaveExactElements("loss", "outage", "delay-jump"))
 		}
 	})
 
