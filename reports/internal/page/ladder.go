@@ -30,7 +30,9 @@ func (l Ladder) html(w *htmlWriter) {
 	w.WriteString("</tbody></table>\n")
 }
 
-func (l Ladder) cites(p verdict.Packet) bool { return p.Frame != 0 && slices.Contains(l.Cited, p.Frame) }
+func (l Ladder) cites(p verdict.Packet) bool {
+	return p.Frame != 0 && slices.Contains(l.Cited, p.Frame)
+}
 
 // shown picks the cited packets, then the handshake, then the end, where a trial is measured.
 func (l Ladder) shown(most int) []bool {

@@ -1,0 +1,103 @@
+package reports
+
+import (
+	"context"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+)
+
+func findBrowser() string {
+	for _, name := range []string{os.Getenv("ATNCONFORM_BROWSER"), "chromium", "chromium-browser", "google-chrome", "chrome"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	return ""
+}
+
+var _ = Describe("the HTML report in a browser", Ordered, ContinueOnFailure, Label("browser"), func() {
+	var tab context.Context
+
+	BeforeAll(func() {
+		browser := findBrowser()
+		if browser == "" {
+			Skip("no Chromium or Chrome is on the PATH; install one, or name it in ATNCONFORM_BROWSER")
+		}
+		limited, expire := context.WithTimeout(context.Background(), 3*time.Minute)
+		DeferCleanup(expire)
+		// No name resolves, so the browser is offline. It opens only pages that these tests wrote.
+		allocator, end := chromedp.NewExecAllocator(limited, append(chromedp.DefaultExecAllocatorOptions[:],
+			chromedp.ExecPath(browser), chromedp.NoSandbox, chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
+		DeferCleanup(end)
+		var closeTab context.CancelFunc
+		tab, closeTab = chromedp.NewContext(allocator)
+		DeferCleanup(closeTab)
+	})
+
+	useMedium := func(medium string) {
+		GinkgoHelper()
+		Expect(chromedp.Call(tab, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: medium})).Error().NotTo(HaveOccurred())
+	}
+	open := func(run Run, width int64) {
+		GinkgoHelper()
+		path := filepath.Join(folderWith(rendered(run)), HTMLFile)
+		address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
+		Expect(chromedp.Do(tab, chromedp.EmulateViewport(width, 700), chromedp.Navigate(address.String()))).To(Succeed())
+		useMedium("screen")
+	}
+	// texts gives the text of each element that a selector finds and a condition on e keeps.
+	texts := func(selector, condition string) ([]string, error) {
+		return chromedp.Run(tab, chromedp.Evaluate[[]string]("[...document.querySelectorAll(`"+selector+"`)].filter(e => "+condition+").map(e => e.textContent)"))
+	}
+	shown := func(selector string) ([]string, error) { return texts(selector, "e.checkVisibility()") }
+
+	It("gives the verdict, in words, on the first screen of a telephone", func() {
+		open(sampleRun(""), 360)
+		Expect(texts(".banner", "e.getBoundingClientRect().bottom < innerHeight")).To(ConsistOf(HavePrefix("✗ FAIL The stack does not conform")))
+	})
+
+	It("puts failures first and open, with their steps, measurements, packets and plot", func() {
+		open(sampleRun(""), 1200)
+		clauses, err := shown("section > details > summary")
+		Expect(err).NotTo(HaveOccurred())
+		Expect(clauses[0]).To(HavePrefix("✗ FAIL 5.2 "))
+		Expect(shown(`[id="5.2/2"] :is(.steps, .checks, .cited, figure)`)).To(ContainElements(
+			ContainSubstring("Then T1 doubles"), ContainSubstring("±0.002 s"), ContainSubstring("DT 0 (lost)"), ContainSubstring("upper bound 100 s")))
+		Expect(shown(`[id="5.1/1"]`)).To(BeEmpty())
+	})
+
+	It("opens a passing clause when its link is followed, and has no link that leads nowhere", func() {
+		open(sampleRun(""), 1200)
+		Expect(chromedp.Do(tab, chromedp.Click(chromedp.CSS(`a[href="#5.1"]`)))).To(Succeed())
+		Eventually(shown).WithArguments(`[id="5.1"]`).WithTimeout(time.Minute).Should(HaveLen(1))
+		Expect(texts("a", "!document.getElementById(e.hash.slice(1))")).To(BeEmpty())
+	})
+
+	It("fits a narrow screen with everything unfolded, even with a long word", func() {
+		open(sampleRun(strings.Repeat("W", 200)), 360)
+		Expect(texts("details", "e.open = true")).NotTo(BeEmpty())
+		Expect(texts("html", "e.scrollWidth > e.clientWidth")).To(BeEmpty())
+	})
+
+	It("loads and runs nothing, whatever a PICS says", func() {
+		open(sampleRun(hostile), 1200)
+		Expect(texts("script, link, [src], a:not([href^='#'])", "true")).To(BeEmpty())
+		Expect(shown("header p")).To(ConsistOf(ContainSubstring("<script>alert(1)</script>")))
+	})
+
+	It("prints the measurements of passing scenarios too", func() {
+		open(sampleRun(""), 700)
+		useMedium("print")
+		Expect(shown(`[id="5.1/1"] .checks`)).To(HaveLen(1))
+		Expect(chromedp.Run(tab, chromedp.PrintToPDF())).To(HavePrefix("%PDF"))
+	})
+})
