@@ -41,13 +41,20 @@ func (a *attempt) waitingOf(side int) (w waiting) {
 		case units[0].ignored(inTime, slack):
 			w.ignored = units[0]
 		default:
-			most := slices.MaxFunc(units, func(a, b *unit) int { return len(a.copies) - len(b.copies) })
-			if w.delayed == nil || len(most.copies) > len(w.delayed.copies) {
+			if most := slices.MaxFunc(units, byUrgency); w.delayed == nil || byUrgency(most, w.delayed) > 0 {
 				w.delayed, w.oldest = most, units[0]
 			}
 		}
 	}
 	return w
+}
+
+// byUrgency puts last the unit that its sender is likeliest to give up on: the most repeated, and then the oldest.
+func byUrgency(a, b *unit) int {
+	if len(a.copies) != len(b.copies) || len(a.copies) == 0 {
+		return len(a.copies) - len(b.copies)
+	}
+	return cmp.Compare(b.copies[0].at, a.copies[0].at)
 }
 
 // ignored says that a copy arrived by a time and was not answered. A duplicate CR needs no answer of its own.
@@ -97,9 +104,9 @@ func (a *attempt) judgeSingleCopy(side int, u *unit) {
 	}
 }
 
-// timedOut says that a unit has waited long enough for a timer to have expired.
+// timedOut says that a unit has waited at all, since without a PICS any T1 is possible.
 func (a *attempt) timedOut(u *unit) bool {
-	return u.acknowledged == never && a.relay.now-u.copies[0].at >= processing
+	return u.acknowledged == never && a.relay.now > u.copies[0].at
 }
 
 // judgeStall decides whose fault it is that nothing has been delivered for so long.
