@@ -23,7 +23,7 @@ func (a Flights) perform(s *session) error {
 	s.result.Flights = nil
 	err := s.supply(c.Credit)
 	if err == nil {
-		err = s.countFlight(0)
+		err = s.countFlight(false)
 	}
 	for round := 0; err == nil && (round < a.Rounds || a.UntilFull && len(c.pending) < c.Credit); round++ {
 		if round == mostFlights {
@@ -53,7 +53,7 @@ func (a Regrant) perform(s *session) error {
 	if err := s.grant(a.Credit); err != nil {
 		return err
 	}
-	return s.countFlight(0)
+	return s.countFlight(false)
 }
 
 // Drain acknowledges flights until the stack has nothing left to send.
@@ -85,10 +85,10 @@ func (s *session) acknowledgeFlight(cumulative bool) error {
 		}
 		due = s.now
 	}
-	return s.countFlight(aks)
+	return s.countFlight(cumulative)
 }
 
-func (s *session) countFlight(aks int) error {
+func (s *session) countFlight(cumulative bool) error {
 	c := s.on
 	if c.Credit > 0 && c.offered > c.edge {
 		came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > 0 })
@@ -104,7 +104,7 @@ func (s *session) countFlight(aks int) error {
 		return err
 	}
 	last := s.result.Packets[len(s.result.Packets)-1]
-	s.result.Flights = append(s.result.Flights, Flight{Size: len(c.pending), Credit: c.Credit, AKs: aks, Last: last})
+	s.result.Flights = append(s.result.Flights, Flight{Size: len(c.pending), Credit: c.Credit, Cumulative: cumulative, Last: last})
 	return nil
 }
 

@@ -74,7 +74,7 @@ const (
 
 // Entry is one thing that happened at a Port.
 type Entry struct {
-	Kind EntryKind     `json:"kind"`
+	Kind EntryKind     `json:"kind,omitempty"`
 	At   time.Duration `json:"at_ns,omitempty"`
 	NPDU []byte        `json:"npdu,omitempty"`
 	// Frame is the NPDU's number in the capture, once that is put together.

@@ -2,6 +2,7 @@ package tester
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/iut"
@@ -47,6 +48,18 @@ type Packet struct {
 	Remark string
 }
 
+// String names the packet's TPDUs.
+func (p *Packet) String() string {
+	parts := make([]string, 0, len(p.TPDUs)+1)
+	for _, tpdu := range p.TPDUs {
+		parts = append(parts, tpdu.String())
+	}
+	if p.Remark != "" {
+		parts = append(parts, p.Remark)
+	}
+	return strings.Join(parts, " + ")
+}
+
 // Interval is the time from one copy of a TPDU to the next.
 type Interval struct {
 	TPDU     osi.Type
@@ -87,9 +100,9 @@ type Moment struct {
 // Flight is what the stack sent without waiting for an AK.
 type Flight struct {
 	Size, Credit int
-	// AKs is the number of AKs with which the tester acknowledged the flight before.
-	AKs  int
-	Last *Packet
+	// Cumulative says that the tester acknowledged the flight before with one AK, not DT by DT.
+	Cumulative bool
+	Last       *Packet
 }
 
 // Receipt is what the stack made of the tester's DTs.
@@ -146,4 +159,9 @@ type Action interface {
 // Seconds writes a span of time as the reports do.
 func Seconds(d time.Duration) string {
 	return fmt.Sprintf("%.10g s", d.Round(time.Millisecond).Seconds())
+}
+
+// InSeconds is a span of time as report.json stores it, to the microsecond.
+func InSeconds(d time.Duration) float64 {
+	return float64(d.Round(time.Microsecond).Microseconds()) / 1e6
 }

@@ -1,0 +1,105 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/clock"
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+const (
+	calibration = "calibration"
+	// calibrationTrials is enough for the ninth decile to mean something.
+	calibrationTrials = 30
+	// leastJitter is what a busy host adds now and then, however calm it was during calibration.
+	leastJitter = 4 * time.Millisecond
+	// assumedJitter stands in until the jitter has been measured.
+	assumedJitter = 100 * time.Millisecond
+)
+
+// unanswered is why a stack took no part in any connection.
+type unanswered struct{ reason string }
+
+func (u unanswered) Error() string { return "the IUT could not be reached: " + u.reason }
+
+// calibrate opens and releases connections, to prove that the stack is there and,
+// in real time, to measure the link and the tester. Every tolerance follows from that.
+func (c *campaign) calibrate(ctx context.Context, venue tester.Venue) error {
+	scale := clock.Scale(c.header.TimeScale)
+	timing := tester.Timing{Real: c.header.Real, Scale: scale, Tick: max(c.PICS.Timers.Granularity, time.Millisecond)}
+	count := 1
+	if timing.Real {
+		timing.Jitter, count = scale.Stack(assumedJitter), calibrationTrials
+	}
+	t := &tester.Tester{Setup: tester.Setup{PICS: c.PICS, Timing: timing, Seed: c.header.Seed, Echo: c.header.Echo}, Venue: venue, Scenario: calibration}
+	trial, err := c.reach(ctx, t)
+	if err != nil {
+		return err
+	}
+	results, err := t.Run(ctx, slices.Repeat([]tester.Trial{trial}, count-1)...)
+	if err != nil {
+		return err
+	}
+	if timing.Real {
+		timing.RoundTrip, timing.Jitter = measureLink(results, scale)
+	}
+	timing.Shortest = tester.ShortestRoundTrip(c.Netem)
+	c.setup, c.header.Calibration = t.Setup, recordings(t.Results)
+	c.setup.Timing, c.setup.Netem = timing, c.Netem
+	return nil
+}
+
+// reach returns a trial in which the stack took part.
+func (c *campaign) reach(ctx context.Context, t *tester.Tester) (tester.Trial, error) {
+	var roles []tester.Role
+	if c.PICS.Responder {
+		roles = append(roles, tester.Responder)
+	}
+	if c.PICS.Initiator && !c.header.Echo {
+		roles = append(roles, tester.Initiator)
+	}
+	var first error
+	for _, role := range roles {
+		trial := tester.Trial{Name: calibration, Script: []tester.Action{tester.Open{Role: role, AckTime: time.Second, Credit: 1}, tester.Ack{}}}
+		results, err := t.Run(ctx, trial)
+		switch {
+		case err != nil:
+			return trial, err
+		case results[0].Stop != nil && results[0].Stop.Cause == tester.Broken:
+			return trial, results[0].Stop
+		case results[0].Handshake != nil:
+			return trial, nil
+		case first == nil:
+			first = unanswered{results[0].Stop.Reason}
+		}
+	}
+	if first == nil {
+		first = errors.New("the PICS claims no role in which the IUT can be tested")
+	}
+	return tester.Trial{}, first
+}
+
+// measureLink takes the quickest answer as the round trip. The jitter is twice the ninth decile of what was added to that.
+func measureLink(results []*tester.Result, scale clock.Scale) (roundTrip, jitter time.Duration) {
+	var turnarounds, latenesses []time.Duration
+	for _, r := range results {
+		if latenesses = append(latenesses, r.Lateness); r.Turnaround > 0 {
+			turnarounds = append(turnarounds, r.Turnaround)
+		}
+	}
+	if len(turnarounds) > 0 {
+		roundTrip = slices.Min(turnarounds)
+	}
+	return roundTrip, max(scale.Stack(leastJitter), 2*(ninthDecile(turnarounds)-roundTrip), 2*ninthDecile(latenesses))
+}
+
+func ninthDecile(spans []time.Duration) time.Duration {
+	if len(spans) == 0 {
+		return 0
+	}
+	slices.Sort(spans)
+	return spans[len(spans)*9/10]
+}

@@ -1,0 +1,176 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/bench"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/steps"
+)
+
+// campaign is a run in progress, or one being judged again from its journal.
+type campaign struct {
+	Config
+	suite   features.Suite
+	journal *journal
+	header  *header
+	// bench is nil where there is only a journal.
+	bench bench.Bench
+	setup tester.Setup
+	began time.Time
+
+	mu     sync.Mutex
+	played map[string]*played
+	// live counts the scenarios that were played against the stack, and not from a journal.
+	live int
+}
+
+// played is a scenario that has been played to a verdict.
+type played struct {
+	steps.Outcome
+	trials []*tester.Result
+}
+
+func newCampaign(config Config, h header) (*campaign, error) {
+	suite, err := features.Embedded()
+	if err != nil {
+		return nil, err
+	}
+	h.Suite = suite.Digest
+	if suite, err = suite.Select(h.Selection); err != nil {
+		return nil, err
+	}
+	c := &campaign{Config: config, suite: suite, journal: &journal{Header: h}, played: map[string]*played{}}
+	c.header = &c.journal.Header
+	if scenarios := suite.Scenarios(); len(c.applicable()) == 0 {
+		return nil, fmt.Errorf("nothing is selected: scenario %s does not apply because %s, and nor does any other that was asked for",
+			scenarios[0].ID, c.excluded(scenarios[0]))
+	}
+	return c, nil
+}
+
+// excluded says why a scenario is no part of this campaign, and is empty if it is one.
+func (c *campaign) excluded(s features.Scenario) string {
+	switch reason := s.Excluded(c.PICS); {
+	case reason != "":
+		return reason
+	case s.Has(features.VirtualClock) && c.header.Real:
+		return "it would take too long in real time, and other scenarios judge the clause"
+	case s.Has(features.Reconfigure) && !c.header.Configurable:
+		return "it needs other bounds, which takes an adapter or --reconfigure; other scenarios judge the clause"
+	}
+	return ""
+}
+
+func (c *campaign) applicable() []features.Scenario {
+	return slices.DeleteFunc(c.suite.Scenarios(), func(s features.Scenario) bool { return c.excluded(s) != "" })
+}
+
+// prepare measures the way to the stack, and takes over what an earlier run has finished.
+func (c *campaign) prepare(ctx context.Context) error {
+	venue, leave := c.bench.Reserve()
+	err := c.calibrate(ctx, venue)
+	leave()
+	if err != nil {
+		return fmt.Errorf("%w%s", err, c.postscript(err))
+	}
+	if c.header.Inputs = inputsDigest(c.Config); c.Resume != nil {
+		if err := c.resume(ctx); err != nil {
+			return err
+		}
+	}
+	return c.checkpoint(append([]line{{Header: c.header}}, c.finished()...)...)
+}
+
+// postscript is what the bench knows that an error does not say already.
+func (c *campaign) postscript(err error) string {
+	if _, mute := errors.AsType[unanswered](err); mute {
+		return c.bench.Postscript()
+	}
+	return ""
+}
+
+// conduct plays every scenario that is left: in turn on a virtual clock, and all at once in real time.
+func (c *campaign) conduct(ctx context.Context) {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	c.began = time.Now()
+	c.report()
+	var running sync.WaitGroup
+	for _, s := range c.pending() {
+		play := func() {
+			venue, leave := c.bench.Reserve()
+			defer leave()
+			if err := c.playLive(ctx, s, venue); err != nil {
+				stop(err)
+			}
+		}
+		switch {
+		case ctx.Err() != nil:
+		case c.header.Real:
+			running.Go(play)
+		default:
+			play()
+		}
+	}
+	running.Wait()
+	if cause := context.Cause(ctx); len(c.pending()) > 0 {
+		c.journal.Ending.Stopped = "the run was interrupted"
+		if !errors.Is(cause, context.Canceled) {
+			c.journal.Ending.Stopped = cause.Error()
+		}
+	}
+}
+
+// pending lists the scenarios that still need the stack.
+func (c *campaign) pending() []features.Scenario {
+	return slices.DeleteFunc(c.applicable(), func(s features.Scenario) bool { return s.Has(features.Last) || c.played[s.ID] != nil })
+}
+
+func (c *campaign) playLive(ctx context.Context, s features.Scenario, venue tester.Venue) error {
+	p, err := c.play(ctx, s, venue, nil)
+	if err != nil {
+		return err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.played[s.ID] = p
+	c.live++
+	c.report()
+	return c.checkpoint(p.line(s.ID))
+}
+
+func (c *campaign) play(ctx context.Context, s features.Scenario, venue tester.Venue, earlier []verdict.Clause) (*played, error) {
+	t := &tester.Tester{Setup: c.setup, Venue: venue, Scenario: s.ID}
+	outcome, err := steps.Play(ctx, s, steps.Stage{Tester: t, Table: c.Table, Earlier: earlier, Narrowed: len(c.header.Selection) > 0})
+	return &played{outcome, t.Results}, err
+}
+
+func (p *played) line(scenario string) line {
+	return line{Scenario: scenario, Trials: recordings(p.trials)}
+}
+
+func recordings(trials []*tester.Result) []*tester.Recording {
+	all := make([]*tester.Recording, len(trials))
+	for i, r := range trials {
+		all[i] = r.Recording
+	}
+	return all
+}
+
+// finished lists the scenarios that have been played, in the suite's order.
+func (c *campaign) finished() (lines []line) {
+	for _, s := range c.suite.Scenarios() {
+		if p := c.played[s.ID]; p != nil && !s.Has(features.Last) {
+			lines = append(lines, p.line(s.ID))
+		}
+	}
+	return lines
+}

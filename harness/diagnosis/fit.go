@@ -1,0 +1,194 @@
+package diagnosis
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Diagnosis is the model that fits a campaign's timeouts best.
+type Diagnosis struct {
+	model, recommended Model
+	trials             []*tester.Result
+	timing             tester.Timing
+}
+
+// Fit searches the known behaviours, one trait at a time, for those that explain the most timeouts.
+func Fit(trials []*tester.Result, declared pics.Timers, timing tester.Timing) Diagnosis {
+	const mostRounds = 6
+	d := Diagnosis{model: Recommended(declared), recommended: Recommended(declared), timing: timing}
+	d.trials = slices.DeleteFunc(slices.Clone(trials), func(r *tester.Result) bool {
+		return r.Stop != nil && r.Stop.Cause == tester.Disturbed
+	})
+	traits := []func(Model) []Model{d.initials, d.bounds, d.backOffs, ambiguities, cumulatives, samplings}
+	best := d.cost(d.model, math.Inf(1))
+	for range mostRounds {
+		before := best
+		for _, trait := range traits {
+			best = d.improve(trait(d.model), best)
+		}
+		// The estimators are many, and one of them would explain a part of any other fault, so they come last.
+		if best == before {
+			if best = d.refineGains(d.improve(estimators(d.model), best)); best == before {
+				break
+			}
+		}
+	}
+	return d
+}
+
+// improve takes the best of some models if it explains at least one timeout more.
+func (d *Diagnosis) improve(candidates []Model, best float64) float64 {
+	limit := best - 0.5
+	for _, m := range candidates {
+		if limit < 0 {
+			break
+		}
+		if cost := d.cost(m, limit); cost < limit {
+			d.model, best, limit = m, cost, cost
+		}
+	}
+	return best
+}
+
+// cost counts the timeouts that a model misses, and adds a little for how far it is off. It gives up past a limit.
+func (d *Diagnosis) cost(m Model, limit float64) (cost float64) {
+	for _, r := range d.trials {
+		d.compare(m, r, func(seen, predicted float64, fits bool) {
+			if !fits {
+				cost += 1 + min(math.Abs(seen-predicted)/seen, 1)
+			}
+		})
+		if cost >= limit {
+			break
+		}
+	}
+	return cost
+}
+
+func (d *Diagnosis) compare(m Model, r *tester.Result, each func(seen, predicted float64, fits bool)) {
+	t := m.newTimer(r)
+	t.follow(r.History, true, func(expiry *tester.Moment) {
+		seen := expiry.Length.Seconds()
+		each(seen, t.interval, math.Abs(seen-t.interval) <= d.timing.Formula(expiry.Length).Seconds())
+	})
+}
+
+// extremes finds the shortest and the longest timeout under the default bounds, and the first timeouts of handshakes.
+func (d *Diagnosis) extremes() (shortest, longest time.Duration, initials []time.Duration) {
+	shortest = math.MaxInt64
+	for _, r := range d.trials {
+		if r.Trial.Config.T1Min != 0 || r.Trial.Config.T1Max != 0 {
+			continue
+		}
+		for i, m := range r.History {
+			if m.Kind == tester.Expiry && m.Exact {
+				shortest, longest = min(shortest, m.Length), max(longest, m.Length)
+				if i == 0 && !slices.Contains(initials, m.Length) {
+					initials = append(initials, m.Length)
+				}
+			}
+		}
+	}
+	return shortest, longest, initials
+}
+
+// varied makes one model for each of some values of a trait.
+func varied[T comparable](m Model, set func(*Model, T), values ...T) []Model {
+	models := make([]Model, len(values))
+	for i, value := range values {
+		models[i] = m
+		set(&models[i], value)
+	}
+	return models
+}
+
+func (d *Diagnosis) initials(m Model) []Model {
+	_, _, initials := d.extremes()
+	return varied(m, func(m *Model, t1 time.Duration) { m.initial = t1.Seconds() }, initials...)
+}
+
+func (d *Diagnosis) bounds(m Model) []Model {
+	shortest, longest, _ := d.extremes()
+	return slices.Concat(
+		varied(m, func(m *Model, v float64) { m.lower = v }, 0, shortest.Seconds(), d.recommended.lower),
+		varied(m, func(m *Model, v float64) { m.upper = v }, math.Inf(1), longest.Seconds(), d.recommended.upper))
+}
+
+var someKinds = []kinds{kindsOf(osi.CR), kindsOf(osi.CC), kindsOf(osi.DT), kindsOf(osi.ED), kindsOf(osi.CR, osi.CC)}
+
+func (d *Diagnosis) backOffs(m Model) []Model {
+	var factors []float64
+	for _, r := range d.trials {
+		for i := 1; i < len(r.Intervals); i++ {
+			if factor := math.Round(20*r.Intervals[i].Length.Seconds()/r.Intervals[i-1].Length.Seconds()) / 20; factor > 1 && !slices.Contains(factors, factor) {
+				factors = append(factors, factor)
+			}
+		}
+	}
+	return slices.Concat(
+		varied(m, func(m *Model, k kinds) { m.unbacked = k }, append([]kinds{0, allKinds}, someKinds...)...),
+		varied(m, func(m *Model, b backOff) { m.backOff, m.factor = b, 2 }, byFactor, linear, once, compound, afterResending),
+		varied(m, func(m *Model, f float64) { m.backOff, m.factor = byFactor, f }, factors...))
+}
+
+func ambiguities(m Model) (models []Model) {
+	for _, m.ambiguous = range append([]kinds{allKinds}, someKinds...) {
+		models = append(models, varied(m, func(m *Model, a ambiguity) { m.ambiguity = a },
+			keepsBackOff, dropsBackOff, timesFirst, timesLast, feedsFirst, feedsLast)...)
+	}
+	return models
+}
+
+func cumulatives(m Model) []Model {
+	return varied(m, func(m *Model, c cumulative) { m.cumulative = c }, timesNewest, timesOldest, timesEach, timesMean, timesNone)
+}
+
+func samplings(m Model) []Model {
+	return slices.Concat(
+		varied(m, func(m *Model, k kinds) { m.sampling.ignored = k }, append([]kinds{0, allKinds}, someKinds...)...),
+		varied(m, func(m *Model, t osi.Type) { m.sampling.ignoredBy = t }, 0, osi.AK, osi.DT, osi.ED, osi.EA),
+		varied(m, func(m *Model, t osi.Type) { m.sampling.repeated = t }, 0, osi.AK, osi.CC, osi.DT),
+		varied(m, func(m *Model, n int) { m.sampling.every = n }, 0, 2, 3, 4, 5, 8, 10),
+		varied(m, func(m *Model, late bool) { m.late = late }, false, true))
+}
+
+func estimators(m Model) (models []Model) {
+	gains := []float64{1.0 / 8, 1.0 / 4, 1.0 / 16, 1.0 / 2, 1.0 / 10, 1.0 / 5}
+	for _, m.addsAR = range []bool{true, false} {
+		for _, m.start = range []start{fromZero, fromSample, fromInitial} {
+			for _, m.MeanGain = range gains {
+				m.meanFactor = 1
+				for _, m.DeviationGain = range gains {
+					models = append(models, varied(m, func(m *Model, k float64) { m.Multiplier = k }, 4, 1, 2, 3, 5, 6, 8)...)
+				}
+				m.Multiplier = 0
+				models = append(models, varied(m, func(m *Model, f float64) { m.meanFactor = f }, 2, 1.3, 1.5, 2.5, 3, 4)...)
+			}
+		}
+	}
+	return models
+}
+
+// refineGains looks for one constant that is a few per cent off its usual value.
+func (d *Diagnosis) refineGains(best float64) float64 {
+	var shares []float64
+	for percent := 75.0; percent <= 125; percent++ {
+		shares = append(shares, percent/100)
+	}
+	m := d.model
+	candidates := slices.Concat(
+		varied(m, func(m *Model, share float64) { m.MeanGain *= share }, shares...),
+		varied(m, func(m *Model, share float64) { m.DeviationGain *= share }, shares...),
+		varied(m, func(m *Model, share float64) { m.Multiplier *= share }, shares...),
+		varied(m, func(m *Model, share float64) { m.meanFactor *= share }, shares...))
+	// Only a clear gain counts: some such change always catches a stray timeout or two.
+	if refined := d.improve(candidates, best/4); d.model != m {
+		return refined
+	}
+	return best
+}

@@ -1,0 +1,137 @@
+// Package diagnosis says what a stack's timer does: it fits models of T1, right
+// and wrong, to the timeouts that were measured. It shares no code with the
+// reference stack, so that one mistake cannot pass itself.
+package diagnosis
+
+import (
+	"math"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Model is one way to keep T1. Its times are seconds.
+type Model struct {
+	// T1 = meanFactor SRTT + Multiplier D, and AR if addsAR.
+	MeanGain, DeviationGain, Multiplier float64
+	meanFactor                          float64
+	addsAR                              bool
+	start                               start
+	// late sets T1 from the sample before the latest.
+	late bool
+
+	sampling   sampling
+	cumulative cumulative
+	ambiguity  ambiguity
+	// ambiguous and unbacked are the TPDUs to which the ambiguity applies, and for which there is no back-off.
+	ambiguous, unbacked kinds
+
+	backOff backOff
+	factor  float64
+
+	initial, lower, upper float64
+}
+
+// start is how an estimator takes its first sample.
+type start int
+
+const (
+	fromZero start = iota
+	// fromSample has SRTT = S and D = S / 2.
+	fromSample
+	// fromInitial has the SRTT that gives the initial T1.
+	fromInitial
+)
+
+// sampling says which round trips are left out, or taken that should not be.
+type sampling struct {
+	ignored kinds
+	// ignoredBy is a TPDU whose acknowledgement of a CC gives no sample.
+	ignoredBy osi.Type
+	// repeated is a TPDU that gives a sample even when it acknowledges nothing new.
+	repeated osi.Type
+	// every leaves out each nth DT.
+	every int
+}
+
+// cumulative is what an AK for several DTs gives.
+type cumulative int
+
+const (
+	timesNewest cumulative = iota
+	timesOldest
+	timesEach
+	timesMean
+	timesNone
+)
+
+// ambiguity is what the acknowledgement of a resent TPDU does.
+type ambiguity int
+
+const (
+	keepsBackOff ambiguity = iota
+	dropsBackOff
+	timesFirst
+	timesLast
+	feedsFirst
+	feedsLast
+)
+
+type backOff int
+
+const (
+	byFactor backOff = iota
+	linear
+	once
+	compound
+	afterResending
+)
+
+// kinds is a set of the TPDUs that have a retransmission timer.
+type kinds uint8
+
+var timed = []osi.Type{osi.CR, osi.CC, osi.DT, osi.ED}
+
+const allKinds kinds = 1<<4 - 1
+
+func kindsOf(types ...osi.Type) (set kinds) {
+	for i, t := range timed {
+		for _, wanted := range types {
+			if t == wanted {
+				set |= 1 << i
+			}
+		}
+	}
+	return set
+}
+
+func (k kinds) has(t osi.Type) bool { return k != 0 && k&kindsOf(t) != 0 }
+
+// Recommended is the timer of SARPs 5.5.2.6, with the values of a PICS.
+func Recommended(t pics.Timers) Model {
+	return Model{
+		MeanGain: 1.0 / 8, DeviationGain: 1.0 / 4, Multiplier: 4, meanFactor: 1, addsAR: true,
+		ambiguous: allKinds, factor: 2,
+		initial: t.T1Initial.Seconds(), lower: t.T1Min.Seconds(), upper: t.T1Max.Seconds(),
+	}
+}
+
+// Prediction is a timeout that was seen, with the T1 that a model gives for it and that model's bounds.
+type Prediction struct {
+	Seen             *tester.Moment
+	T1, Lower, Upper time.Duration
+}
+
+// Predict follows a trial's history, and gives T1 for each timeout that showed it.
+func (m Model) Predict(r *tester.Result) []Prediction {
+	var predictions []Prediction
+	t := m.newTimer(r)
+	t.follow(r.History, false, func(seen *tester.Moment) {
+		predictions = append(predictions, Prediction{seen, duration(t.interval), duration(t.lower), duration(t.upper)})
+	})
+	return predictions
+}
+
+func duration(seconds float64) time.Duration { return time.Duration(math.Round(seconds * 1e9)) }

@@ -1,0 +1,137 @@
+// Package harness runs a conformance campaign: it plays the feature files against
+// a stack, keeps the evidence, and can judge that evidence again with no stack.
+package harness
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/bench"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/netem"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Config says what to test. Open and PICS are enough for a stack on a virtual clock.
+type Config struct {
+	// Open starts the adapter. It is nil for a stack that only accepts connections over Link and echoes data.
+	Open iut.Opener
+	PICS pics.PICS
+	// Table is the built-in Table 5.5-1 unless set.
+	Table pics.Table
+	// Clauses narrows the campaign to the clauses or scenarios with these ids.
+	Clauses []string
+	Seed    uint64
+	Netem   netem.Spec
+
+	// Link carries the NPDUs of a real-time stack. If it is nil, they travel on the adapter stream.
+	Link iut.Link
+	// TimeScale is how many times faster than the wall clock a real-time stack runs. 0 means 1.
+	TimeScale float64
+	// Reconfigure sets the bounds of a real-time stack, where its adapter cannot.
+	Reconfigure func(context.Context, iut.Config) error
+	// TesterNSAP is the tester's address, if the stack can reach only a certain one.
+	TesterNSAP []byte
+
+	About About
+	// Progress, if set, is called at the start and whenever a scenario ends, one call at a time.
+	Progress func(Progress)
+	// Checkpoint, if set, is given each scenario as it ends. Resume takes what an earlier run wrote there.
+	Checkpoint io.Writer
+	Resume     io.Reader
+	// VerdictsOnly leaves out the packets, the evidence and the diagnosis, which is faster.
+	VerdictsOnly bool
+}
+
+// About is what a report repeats of how it was made.
+type About struct {
+	ToolVersion string `json:"tool_version"`
+	IUT         string `json:"iut"`
+	Link        string `json:"link,omitempty"`
+	// Command runs the whole campaign again. A report adds --clause to it.
+	Command string `json:"command"`
+}
+
+// Result is a campaign's verdicts with the evidence for them.
+type Result struct {
+	Campaign verdict.Campaign
+	// Interrupted says that scenarios are left which a later run can resume.
+	Interrupted bool
+
+	journal *journal
+}
+
+// Run plays a campaign. If it is cancelled, or the stack breaks down, the Result is
+// marked partial and holds what was judged until then. An error means that nothing was.
+func Run(ctx context.Context, config Config) (*Result, error) {
+	if config.Table == (pics.Table{}) {
+		config.Table = pics.DefaultTable()
+	}
+	c, err := newCampaign(config, header{
+		Format: journalFormat, About: config.About, Selection: config.Clauses, Seed: config.Seed,
+		Netem: config.Netem.String(), TimeScale: cmp.Or(config.TimeScale, 1),
+		Echo: config.Open == nil, Configurable: config.Open != nil || config.Reconfigure != nil,
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := c.seat(ctx); err != nil {
+		return nil, err
+	}
+	err = c.prepare(ctx)
+	if err == nil {
+		c.conduct(ctx)
+	}
+	closing := c.bench.Close()
+	if err != nil {
+		return nil, err
+	}
+	if closing != nil && c.header.Real {
+		c.journal.Ending.Warning = closing.Error()
+	}
+	return c.result(), nil
+}
+
+// seat starts the adapter, and takes the bench that suits its clock.
+func (c *campaign) seat(ctx context.Context) error {
+	setup := bench.Setup{Open: c.Open, Link: c.Link, Reconfigure: c.Reconfigure, PICS: c.PICS, TesterNSAP: c.TesterNSAP}
+	var adapter iut.Adapter
+	if c.Open == nil {
+		if err := c.checkEcho(); err != nil {
+			return err
+		}
+	} else {
+		var err error
+		if adapter, err = c.Open(ctx); err != nil {
+			return err
+		}
+		c.header.Adapter = adapter.Identity().Name
+	}
+	if c.header.Real = adapter == nil || adapter.Identity().Clock == iut.Real; c.header.Real {
+		c.header.Started = time.Now().UTC().Format(time.RFC3339)
+		c.bench = bench.NewReal(ctx, setup, adapter)
+		return nil
+	}
+	if c.Link != nil || c.header.TimeScale != 1 || c.Reconfigure != nil {
+		_ = adapter.Close() // the mismatch is what gets reported
+		return errors.New("--link, --time-scale and --reconfigure are for a stack that runs in real time, and this one has a virtual clock")
+	}
+	c.bench = bench.NewVirtual(setup, adapter)
+	return nil
+}
+
+func (c *campaign) checkEcho() error {
+	switch {
+	case c.Link == nil:
+		return errors.New("a stack with no adapter can be reached only over a link: give --link")
+	case len(c.PICS.NSAP) == 0 || len(c.PICS.TSEL) == 0:
+		return errors.New("a stack with no adapter needs an address, with nsap and tsel, in its PICS")
+	case !c.PICS.Responder:
+		return errors.New("a stack with no adapter must accept connections, and the PICS does not claim the responder role")
+	}
+	return nil
+}

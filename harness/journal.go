@@ -1,0 +1,99 @@
+package harness
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+// journalFormat is the version of the journal, and of the checkpoint, which has the same lines.
+const journalFormat = 1
+
+// journal is all that a campaign learnt from the stack. With the PICS and the table, it gives the verdicts.
+type journal struct {
+	Header    header
+	Scenarios []line
+	Ending    ending
+}
+
+// line is one line of JSON: the header, a scenario with its trials, or the ending.
+type line struct {
+	Header   *header             `json:"header,omitempty"`
+	Scenario string              `json:"scenario,omitempty"`
+	Trials   []*tester.Recording `json:"trials,omitempty"`
+	Ending   *ending             `json:"ending,omitempty"`
+}
+
+type header struct {
+	Format int    `json:"format"`
+	Suite  string `json:"suite_digest"`
+	// Inputs is a digest of the PICS and the table.
+	Inputs string `json:"inputs_digest"`
+	About
+	Adapter      string              `json:"adapter_name,omitempty"`
+	Started      string              `json:"started,omitempty"`
+	Selection    []string            `json:"selection,omitempty"`
+	Seed         uint64              `json:"seed"`
+	Netem        string              `json:"netem,omitempty"`
+	TimeScale    float64             `json:"time_scale"`
+	Real         bool                `json:"real"`
+	Echo         bool                `json:"echo"`
+	Configurable bool                `json:"configurable"`
+	Resumed      bool                `json:"resumed,omitempty"`
+	Calibration  []*tester.Recording `json:"calibration"`
+}
+
+type ending struct {
+	// Stopped says why scenarios were left unplayed.
+	Stopped string `json:"stopped,omitempty"`
+	Warning string `json:"warning,omitempty"`
+}
+
+func (j *journal) lines() []line {
+	return append(append([]line{{Header: &j.Header}}, j.Scenarios...), line{Ending: &j.Ending})
+}
+
+func encodeLines(lines ...line) ([]byte, error) {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	for _, l := range lines {
+		if err := encoder.Encode(l); err != nil {
+			return nil, err
+		}
+	}
+	return out.Bytes(), nil
+}
+
+// errCutShort comes with the lines that are whole.
+var errCutShort = errors.New("its last line is cut short")
+
+func readJournal(in io.Reader) (*journal, error) {
+	j := &journal{}
+	decoder := json.NewDecoder(bufio.NewReader(in))
+	for n := 1; ; n++ {
+		var l line
+		switch err := decoder.Decode(&l); {
+		case n > 1 && errors.Is(err, io.EOF):
+			return j, nil
+		case n > 1 && errors.Is(err, io.ErrUnexpectedEOF):
+			return j, errCutShort
+		case err != nil:
+			return nil, fmt.Errorf("line %d: %w", n, err)
+		case (n == 1) != (l.Header != nil):
+			return nil, fmt.Errorf("line %d: the first line, and no other, must be the header", n)
+		case n == 1 && l.Header.Format != journalFormat:
+			return nil, fmt.Errorf("it has format %d, and this version reads format %d", l.Header.Format, journalFormat)
+		case n == 1:
+			j.Header = *l.Header
+		case l.Ending != nil:
+			j.Ending = *l.Ending
+		default:
+			j.Scenarios = append(j.Scenarios, l)
+		}
+	}
+}

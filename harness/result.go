@@ -1,0 +1,171 @@
+package harness
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/diagnosis"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// result puts the verdicts of the scenarios together.
+func (c *campaign) result() *Result {
+	h, timing := c.header, c.setup.Timing
+	result := &Result{Interrupted: c.journal.Ending.Stopped != ""}
+	report := &result.Campaign
+	*report = verdict.Campaign{
+		Schema: verdict.Schema, Kind: "run", Partial: result.Interrupted || len(h.Selection) > 0, Notes: c.notes(),
+		Setup: verdict.Setup{
+			ToolVersion: h.ToolVersion, SuiteDigest: h.Suite, TextJudged: verdict.TextJudged, TableProvenance: c.Table.Provenance,
+			IUT: h.IUT, AdapterName: h.Adapter, Seed: h.Seed, Clock: string(iut.Virtual), TimeScale: h.TimeScale,
+			Link: h.Link, Netem: h.Netem, Selection: h.Selection, Started: h.Started,
+			LinkDelay: tester.InSeconds(timing.RoundTrip), Jitter: tester.InSeconds(timing.Jitter), Command: c.command(h.Selection...),
+		},
+	}
+	if h.Real {
+		report.Setup.Clock = string(iut.Real)
+	}
+	if !c.VerdictsOnly {
+		c.journal.Scenarios, result.journal = c.finished(), c.journal
+		report.Setup.Duration = tester.InSeconds(timing.Scale.Stack(c.journal.number()))
+	}
+	fitted := sync.OnceValue(func() diagnosis.Diagnosis {
+		return diagnosis.Fit(c.trials(c.suite.Scenarios()), c.PICS.Timers, timing)
+	})
+	for _, clause := range c.suite.Clauses {
+		judged := c.clause(clause, report.Clauses)
+		breached := slices.DeleteFunc(slices.Clone(clause.Scenarios), func(s features.Scenario) bool {
+			return c.played[s.ID] == nil || c.played[s.ID].Verdict != clause.Level.Breach()
+		})
+		if trials := c.trials(breached); len(trials) > 0 && !c.VerdictsOnly {
+			judged.Diagnosis = fitted().Explain(trials)
+		}
+		report.Clauses = append(report.Clauses, judged)
+	}
+	report.Verdict = verdict.Overall(report.Clauses)
+	return result
+}
+
+func (c *campaign) trials(scenarios []features.Scenario) (trials []*tester.Result) {
+	for _, s := range scenarios {
+		if p := c.played[s.ID]; p != nil {
+			trials = append(trials, p.trials...)
+		}
+	}
+	return trials
+}
+
+func (c *campaign) notes() (notes []string) {
+	h, ending := c.header, c.journal.Ending
+	if h.TimeScale != 1 {
+		notes = append(notes, fmt.Sprintf("Scaled time: the stack's clock ran %g times as fast as the wall clock, so it was not tested at its real speed. "+
+			"Times in this report are the stack's, and those in the capture are the wall clock's.", h.TimeScale))
+	}
+	if len(h.Selection) > 0 {
+		notes = append(notes, "The run was narrowed to "+strings.Join(h.Selection, ", ")+", so it cannot pass ATN6.")
+	}
+	if h.Resumed {
+		notes = append(notes, "The campaign was interrupted and resumed.")
+	}
+	if ending.Stopped != "" {
+		notes = append(notes, fmt.Sprintf("%d scenario(s) were not run, because %s", len(c.pending()), ending.Stopped))
+	}
+	if ending.Warning != "" {
+		notes = append(notes, "After the campaign: "+ending.Warning)
+	}
+	return notes
+}
+
+// command runs some clauses or scenarios again.
+func (c *campaign) command(ids ...string) string {
+	command := c.header.Command
+	for _, id := range ids {
+		if command != "" {
+			command += " --clause " + id
+		}
+	}
+	return command
+}
+
+func (c *campaign) clause(clause features.Clause, earlier []verdict.Clause) verdict.Clause {
+	judged := verdict.Clause{ID: clause.ID, Level: clause.Level, Verdict: verdict.NotApplicable, Title: clause.Title, Requirement: clause.Requirement}
+	for _, s := range clause.Scenarios {
+		scenario := c.scenario(s, earlier)
+		judged.Scenarios = append(judged.Scenarios, scenario)
+		judged.Verdict = verdict.Worst(judged.Verdict, scenario.Verdict)
+	}
+	// Scenarios that apply and yet gave no hold leave the clause unmeasured, which is not to say that it does not apply.
+	worst := slices.IndexFunc(judged.Scenarios, func(s verdict.Scenario) bool { return s.Verdict == judged.Verdict })
+	if tried := slices.IndexFunc(clause.Scenarios, func(s features.Scenario) bool { return c.excluded(s) == "" }); tried >= 0 && judged.Verdict == verdict.NotApplicable {
+		judged.Verdict, worst = verdict.Inconclusive, tried
+	}
+	judged.Reason = judged.Scenarios[worst].Reason
+	return judged
+}
+
+func (c *campaign) scenario(s features.Scenario, earlier []verdict.Clause) verdict.Scenario {
+	scenario := verdict.Scenario{ID: s.ID, Title: s.Title, Line: s.Line, Steps: s.Steps, Verdict: verdict.NotApplicable}
+	if scenario.Reason = c.excluded(s); scenario.Reason != "" {
+		return scenario
+	}
+	p := c.played[s.ID]
+	scenario.Verdict, scenario.Rerun = verdict.Inconclusive, c.command(s.ID)
+	if s.Has(features.Last) {
+		var err error
+		if p, err = c.play(context.Background(), s, tester.Replay{}, earlier); err != nil {
+			scenario.Reason = err.Error()
+			return scenario
+		}
+		scenario.Rerun = c.command()
+	}
+	if p == nil {
+		scenario.Reason = "not run, because " + firstLine(c.journal.Ending.Stopped)
+		return scenario
+	}
+	scenario.Verdict, scenario.Reason, scenario.Steps = p.Verdict, p.Reason, p.Steps
+	for _, check := range p.Checks {
+		check.Frames = frameNumbers(check.Packets)
+		scenario.Checks = append(scenario.Checks, check.Check)
+	}
+	if !c.VerdictsOnly {
+		for _, r := range p.trials {
+			scenario.Trials = append(scenario.Trials, c.trial(r))
+		}
+	}
+	return scenario
+}
+
+func firstLine(text string) string {
+	first, _, _ := strings.Cut(text, "\n")
+	return first
+}
+
+func frameNumbers(packets []*tester.Packet) (frames []int) {
+	for _, p := range packets {
+		if p != nil && p.Entry.Frame != 0 {
+			frames = append(frames, p.Entry.Frame)
+		}
+	}
+	slices.Sort(frames)
+	return slices.Compact(frames)
+}
+
+func (c *campaign) trial(r *tester.Result) verdict.Trial {
+	trial := verdict.Trial{Name: r.Trial.Name, Discarded: r.Discarded, Packets: make([]verdict.Packet, len(r.Packets))}
+	for i, p := range r.Packets {
+		trial.Packets[i] = verdict.Packet{Frame: p.Entry.Frame, At: tester.InSeconds(p.At), FromIUT: p.FromIUT, Summary: p.String(), Lost: p.Lost}
+	}
+	for _, p := range diagnosis.Recommended(c.PICS.Timers).Predict(r) {
+		trial.Timers = append(trial.Timers, verdict.Timer{
+			At: tester.InSeconds(p.Seen.To.At), T1: tester.InSeconds(p.Seen.Length), Recommended: tester.InSeconds(p.T1),
+			Lower: tester.InSeconds(p.Lower), Upper: tester.InSeconds(p.Upper),
+		})
+	}
+	return trial
+}

@@ -1,0 +1,48 @@
+package steps
+
+import (
+	"fmt"
+
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// In real time a stalled host or a lost packet can look like a fault, but not every time.
+const (
+	breachesToFail = 3
+	mostAttempts   = 5
+)
+
+// confirmed repeats a scenario until a breach has proved itself, or has been outvoted.
+func (p *performance) confirmed() (Outcome, error) {
+	var passes, breaches, doubts int
+	for attempt := 1; ; attempt++ {
+		before := len(p.Tester.Results)
+		outcome, err := p.attempt()
+		made := p.Tester.Results[before:]
+		if err != nil || len(made) == 0 {
+			return outcome, err
+		}
+		var settled bool
+		switch outcome.Verdict {
+		case verdict.Pass:
+			passes++
+			settled = passes > breaches
+		case verdict.Fail, verdict.Deviation:
+			breaches++
+			settled = breaches >= breachesToFail && passes <= 1
+		default:
+			doubts++
+			settled = breaches == 0 && (doubts > 1 || outcome.Verdict == verdict.NotApplicable)
+		}
+		if settled {
+			return outcome, nil
+		}
+		if attempt == mostAttempts {
+			outcome.Verdict, outcome.mishap = verdict.Inconclusive, true
+			outcome.Reason = fmt.Sprintf("the measurements did not repeat: of %d attempts, %d met the clause and %d did not",
+				attempt, passes, breaches)
+			return outcome, nil
+		}
+		discard(made, fmt.Sprintf("attempt %d at the scenario gave %q, and was repeated to be sure", attempt, outcome.Verdict))
+	}
+}

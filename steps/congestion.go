@@ -1,0 +1,140 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+func (w *world) congestionPhrases(p phrases) {
+	const busy = `the IUT has data to send`
+	p.Step(phrase(busy), func() { w.then(tester.Flights{}) })
+	p.Step(phrase(busy+`, and the tester acknowledges (\d+) flights (DT by DT|with one AK each)`), func(rounds int, how string) {
+		w.then(tester.Flights{Rounds: rounds, Cumulative: how != "DT by DT"})
+	})
+	p.Step(phrase(busy+`, and the tester acknowledges flights until they fill the credit`), func() { w.then(tester.Flights{UntilFull: true}) })
+	p.Step(phrase(`the IUT runs out of data`), func() { w.then(tester.Drain{}) })
+	p.Step(phrase(`the tester acknowledges the flight with one AK that grants a credit of (\d+)`), func(credit int) {
+		w.then(tester.Regrant{Credit: credit, Acknowledge: true})
+	})
+	p.Step(phrase(`the tester raises the credit to (\d+)`), func(credit int) { w.then(tester.Regrant{Credit: credit}) })
+	p.Step(phrase(`the network reports that congestion discarded it`), func() { w.then(tester.ReportCongestion{}) })
+	p.Step(phrase(`the tester sends (\d+) DTs? within the window of the IUT`), func(dts int) { w.then(tester.Feed{DTs: dts}) })
+
+	p.Step(phrase(`the AKs of the IUT give the next DT expected as the lower edge, and a credit`), w.advertisesWindow)
+	p.Step(phrase(`no flight has more than (\d+) DTs`), func(most int) error { return w.flightsWithin(most, false) })
+	p.Step(phrase(`the last flight has at most (\d+) DTs?`), func(most int) error { return w.flightsWithin(most, true) })
+	p.Step(phrase(`the flights grow by the two stages, with (?:some threshold|a threshold of (\d+))`), func(threshold string) error {
+		return w.flightsGrow(count(threshold))
+	})
+}
+
+// played runs a script that needs no probe.
+func (w *world) played() (*tester.Result, error) {
+	results, err := w.measure(w.twins...)
+	if err != nil {
+		return nil, err
+	}
+	if stop := results[0].Stop; stop != nil {
+		return nil, haltFor(stop)
+	}
+	return results[0], nil
+}
+
+func (w *world) advertisesWindow() error {
+	r, err := w.played()
+	if err != nil {
+		return err
+	}
+	got := r.Receipt
+	w.judge(finding{
+		what: fmt.Sprintf("the lower edge after %d DTs", got.Sent), expected: strconv.Itoa(got.Sent),
+		seen: strconv.Itoa(got.Furthest), packets: []*tester.Packet{got.Last},
+	}, got.Furthest == got.Sent)
+	return nil
+}
+
+func flightFinding(what, expected string, flights []tester.Flight) (f finding, sizes []int) {
+	for _, flight := range flights {
+		sizes, f.packets = append(sizes, flight.Size), append(f.packets, flight.Last)
+	}
+	f.what, f.expected, f.seen = what, expected, listed(sizes)
+	return f, sizes
+}
+
+func listed(sizes []int) string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(sizes), "[]"), " ", ", ")
+}
+
+func (w *world) flightsWithin(most int, lastOnly bool) error {
+	r, err := w.played()
+	if err != nil {
+		return err
+	}
+	flights, what := r.Flights, "the DTs in each flight"
+	if lastOnly {
+		flights, what = flights[len(flights)-1:], "the DTs in the last flight"
+	}
+	f, sizes := flightFinding(what, fmt.Sprintf("at most %d", most), flights)
+	w.judge(f, slices.Max(sizes) <= most)
+	return nil
+}
+
+// flightsGrow starts from the first flight that was seen, since its size is for CM-1.4.1.1 to judge.
+// A threshold of 0 leaves the choice to the vendor.
+func (w *world) flightsGrow(threshold int) error {
+	r, err := w.played()
+	if err != nil {
+		return err
+	}
+	f, sizes := flightFinding("the DTs in each flight", listed(growth(r.Flights, threshold)), r.Flights)
+	if threshold > 0 {
+		if sizes[0] >= threshold {
+			w.report(f, inconclusive, "the window did not fall below the threshold, which is for CM-1.4.1.1 to judge")
+		} else {
+			w.judge(f, f.seen == f.expected)
+		}
+		return nil
+	}
+	agreed := -1
+	for candidate := 1; candidate <= r.Flights[0].Credit; candidate++ {
+		lawful := growth(r.Flights, candidate)
+		same := 0
+		for same < len(sizes) && sizes[same] == lawful[same] {
+			same++
+		}
+		if same > agreed {
+			agreed, f.expected = same, fmt.Sprintf("%s, with the nearest threshold, %d", listed(lawful), candidate)
+		}
+	}
+	w.judge(f, agreed == len(sizes))
+	return nil
+}
+
+// growth gives the sizes that the proposal asks for, under the AKs that the tester sent.
+func growth(flights []tester.Flight, threshold int) []int {
+	size, tally := flights[0].Size, 0
+	sizes := []int{size}
+	for _, flight := range flights[1:] {
+		aks, each := size, 1
+		if flight.Cumulative {
+			aks, each = 1, size
+		}
+		for range aks {
+			switch {
+			case size >= flight.Credit:
+			case size < threshold:
+				size = min(size+each, threshold, flight.Credit)
+			case tally+each >= size:
+				tally, size = tally+each-size, size+1
+			default:
+				tally += each
+			}
+		}
+		sizes = append(sizes, size)
+	}
+	return sizes
+}

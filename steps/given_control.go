@@ -1,0 +1,92 @@
+package steps
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+func (w *world) controlPhrases(p phrases) {
+	p.Step(phrase(`a control shows that a round trip moves T1`), func() error { return w.runControl() })
+	p.Step(phrase(`a control shows that a round trip still tells on T1 after the next one`), func() error {
+		if err := w.runControl(w.roundTrips(1, w.t/4)...); err != nil {
+			return err
+		}
+		if w.control.effect < clearMargin*w.timing().Twins() {
+			return cannotTell("the estimator keeps too little of a round trip once it has the next")
+		}
+		return nil
+	})
+	p.Step(phrase(`a control shows that a repeated AK leaves T1 alone`), w.controlRepeatedAK)
+}
+
+// clearMargin is how many tolerances wide an effect must be for its absence to be sure.
+const clearMargin = 2
+
+// control is how far T1 moves for a sample that does count. Without it, equal probes would prove nothing.
+type control struct {
+	// effect is the spread of the probes, for round trips that lie this far apart.
+	effect, cause time.Duration
+}
+
+func (w *world) runControl(after ...tester.Action) error {
+	base := cmp.Or(w.t, w.initial())
+	var trials []tester.Trial
+	var delays []time.Duration
+	var found probes
+	// An estimator may answer a short and a long round trip alike, but not a third as well.
+	for _, percents := range [][]time.Duration{{10, 90}, {50}} {
+		if len(found) > 0 && found.spread() >= base/16 {
+			break
+		}
+		trials = trials[:0]
+		for _, percent := range percents {
+			trial := continued(w.twins[0], fmt.Sprintf("control %d%%", percent))
+			if !w.outstanding {
+				trial.Script = append(trial.Script, tester.Send{TPDU: osi.DT})
+			}
+			delays = append(delays, w.within(base, base*percent/100))
+			trial.Script = append(trial.Script, tester.Ack{After: delays[len(delays)-1]})
+			trials = append(trials, continued(trial, trial.Name, after...))
+		}
+		more, err := w.probe(trials...)
+		if err != nil {
+			return err
+		}
+		found = append(found, more...)
+	}
+	w.control = &control{effect: found.spread(), cause: w.apart(delays...)}
+	tolerance := w.timing().Resolution()
+	w.premise(finding{
+		what: "the control's probes", expected: "different", seen: found.String(), tolerance: tolerance, packets: found.packets(),
+	}, found.spread() >= tolerance, "equal probes will prove nothing, though different ones will")
+	return nil
+}
+
+// expected is how far the probes would lie apart if the twins' difference were taken as a sample.
+func (c *control) expected(varied time.Duration) time.Duration {
+	if c.cause == 0 {
+		return 0
+	}
+	return scale(c.effect, min(1, float64(varied)/float64(c.cause)))
+}
+
+func (w *world) controlRepeatedAK() error {
+	found, err := w.probe(continued(w.twins[0], "control", tester.Repeat{TPDU: osi.AK, After: w.Tester.Timing.Whole(w.t / 3)}))
+	if err != nil {
+		return err
+	}
+	tolerance := w.timing().Twins()
+	const moved = "a repeated AK moves T1 even with no back-off"
+	alone := near(found[0].Length, w.t, tolerance)
+	w.premise(finding{
+		what: "the control's probe", expected: seconds(w.t), seen: found.String(), tolerance: tolerance, packets: found.packets(),
+	}, alone, moved)
+	if !alone {
+		return cannotTell(moved)
+	}
+	return nil
+}

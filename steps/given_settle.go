@@ -1,0 +1,130 @@
+package steps
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+func (w *world) settlePhrases(p phrases) {
+	p.Step(phrase(`(\d+) round trips? brings? T1 to a value T between (.+) and (.+)`), w.settle)
+	p.Step(phrase(`a scout finds the value T that T1 now has`), func() error {
+		w.scouted = continued(w.twins[0], "scout")
+		found, err := w.probe(w.scouted)
+		if err == nil {
+			w.t = found[0].Length
+		}
+		return err
+	})
+}
+
+// settling is the search for round trips that bring an unknown estimator's T1 into a range.
+type settling struct {
+	low, high, target time.Duration
+	// trips starts with that of the handshake.
+	trips []time.Duration
+	// rescaled counts the changes to the length of the trips, and added the trips added last.
+	rescaled, added int
+}
+
+// settle gives the twins a history, found by scouts, after which T1 can move either way.
+// If it finds none it goes on with the best, since each check allows for a T1 that cannot move.
+func (w *world) settle(count int, from, to string) error {
+	const virtualRounds, realRounds = 12, 5
+	low, err := w.value(from)
+	if err != nil {
+		return err
+	}
+	high, err := w.value(to)
+	if err != nil {
+		return err
+	}
+	s, rounds := w.newSettling(count, low, high), virtualRounds
+	if w.Tester.Timing.Real {
+		rounds = realRounds
+	}
+	var best *tester.Result
+	for range rounds {
+		results, err := w.measure(w.scout(s.trips))
+		if err != nil {
+			return err
+		}
+		found, err := probesOf(results)
+		if err != nil {
+			return err
+		}
+		t1 := found[0].Length
+		if best == nil || s.miss(t1) < s.miss(best.Intervals[0].Length) {
+			best = results[0]
+		}
+		if s.miss(t1) == 0 {
+			break
+		}
+		s.adjust(results[0], t1)
+	}
+	w.t, w.scouted = best.Intervals[0].Length, beforeProbe([]*tester.Result{best})[0]
+	w.then(w.scouted.Script[1:]...)
+	w.outstanding = false
+	w.premise(finding{
+		what:     fmt.Sprintf("T, as a scout found it after %d round trip(s)", len(w.scouted.Script)/2),
+		expected: seconds(low) + " to " + seconds(high), seen: seconds(w.t), packets: ends(best.Intervals[0]),
+	}, low <= w.t && w.t <= high, "no round trips were found that bring T1 there, so the scenario goes on from this value")
+	return nil
+}
+
+func (w *world) newSettling(count int, low, high time.Duration) *settling {
+	// A change of a few per cent in T must stand clear of the tolerance.
+	const clearance = 30
+	low = max(low, min(clearance*w.Tester.Timing.Twins(), high*2/3))
+	s := &settling{low: low, high: high, target: min(2*low, (low+high)/2)}
+	// The usual estimators make T1 about twice the round trip. No two trips are alike, so none is mistaken for another.
+	typical := scale(s.target, 1/1.8)
+	for i := range count {
+		_, share := math.Modf(float64(i) * math.Phi)
+		s.trips = append(s.trips, scale(typical, 1-0.3*share))
+	}
+	return s
+}
+
+func (w *world) scout(trips []time.Duration) tester.Trial {
+	const handshakeShare = 0.7
+	handshake := tester.Ack{After: w.within(w.initial(), min(trips[0], scale(w.initial(), handshakeShare)))}
+	scout := continued(w.twins[0], "scout", handshake)
+	for _, trip := range trips[1:] {
+		scout.Script = append(scout.Script, w.roundTrips(1, trip)...)
+	}
+	scout.Script = append(scout.Script, tester.Probe{})
+	return scout
+}
+
+// miss is how far a value lies outside the range.
+func (s *settling) miss(t1 time.Duration) time.Duration { return max(s.low-t1, t1-s.high, 0) }
+
+// adjust first rescales the round trips, and adds more if that is not enough.
+func (s *settling) adjust(scout *tester.Result, t1 time.Duration) {
+	const mostAdded = 32
+	planned := slices.Clone(s.trips)
+	s.trips = s.trips[:0]
+	for _, action := range scout.Trial.Script {
+		if ack, ok := action.(tester.Ack); ok {
+			s.trips = append(s.trips, ack.After)
+		}
+	}
+	shortened := s.trips[0] < planned[0]*3/4 || s.trips[len(s.trips)-1] < planned[len(planned)-1]*3/4
+	if s.added == 0 && s.rescaled == 0 && (t1 > s.high || !shortened) {
+		s.rescaled++
+		for i, trip := range s.trips {
+			s.trips[i] = scale(trip, min(float64(s.target)/float64(t1), 2))
+		}
+		return
+	}
+	s.added = min(max(2*s.added, 2), mostAdded)
+	trip := s.target / 4
+	if t1 < s.low {
+		trip, s.added = scale(t1, 0.85), min(s.added, 8)
+	}
+	s.trips = append(s.trips, slices.Repeat([]time.Duration{trip}, s.added)...)
+}

@@ -1,0 +1,220 @@
+package steps
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+var errRestart = errors.New("the scenario starts again")
+
+// run plays trials, and halts the scenario if one stops for any cause but a premature timeout.
+func (w *world) run(trials ...tester.Trial) ([]*tester.Result, error) {
+	results, err := w.Tester.Run(w.ctx, trials...)
+	if err != nil {
+		w.err = err
+		return nil, err
+	}
+	for _, r := range results {
+		if r.Stop == nil {
+			continue
+		}
+		if w.learn(r) {
+			return nil, errRestart
+		}
+		if r.Stop.Cause != tester.Premature {
+			return nil, haltFor(r.Stop)
+		}
+	}
+	return results, nil
+}
+
+// learn reports whether a stopped trial shows that the scenario must be planned anew.
+func (w *world) learn(r *tester.Result) bool {
+	const mostRestarts = 2
+	stop := r.Stop
+	switch {
+	case w.lessons.restarts == mostRestarts:
+		return false
+	case stop.Cause == tester.Premature && stop.Early.TPDU != osi.DT && stop.Action == 1 &&
+		stop.Early.Length < w.initial()-w.timing().Interval(w.initial()):
+		w.lessons.initial = stop.Early.Length
+		w.restart = "the initial T1 proved to be " + seconds(stop.Early.Length) + ", so the scenario was planned anew"
+	case stop.Cause == tester.Unconfigured && !w.lessons.fussy && !unconfigurable(stop):
+		w.lessons.fussy = true
+		w.restart = "the bounds were refused, so others were tried that have the initial T1 between them"
+	default:
+		return false
+	}
+	w.lessons.restarts++
+	return true
+}
+
+func unconfigurable(stop *tester.Stop) bool {
+	return strings.Contains(stop.Reason, iut.Unsupported) || strings.Contains(stop.Reason, "--reconfigure")
+}
+
+func haltFor(stop *tester.Stop) error {
+	h := &halt{verdict: verdict.Inconclusive, reason: stop.Reason}
+	switch stop.Cause {
+	case tester.Declined:
+		h.verdict = verdict.NotApplicable
+	case tester.Broken, tester.Disturbed:
+		h.mishap = true
+	case tester.Unconfigured:
+		if !strings.Contains(h.reason, "--reconfigure") {
+			h.reason += "; let the adapter apply them, or supply --reconfigure COMMAND"
+		}
+	default:
+	}
+	return h
+}
+
+// measure plays twins. Where T1 is too short for a delay, it shortens that delay in all of them and plays them again.
+func (w *world) measure(twins ...tester.Trial) ([]*tester.Result, error) {
+	const mostEasings = 4
+	for easings := 0; ; easings++ {
+		results, err := w.run(twins...)
+		if err != nil || easings == mostEasings {
+			return results, err
+		}
+		eased := w.ease(results)
+		if eased == nil {
+			return results, nil
+		}
+		discard(results, "T1 expired before an acknowledgement was due, so that delay was shortened")
+		twins = eased
+	}
+}
+
+// ease returns nil if no trial stopped, or if shorter delays would not help.
+func (w *world) ease(results []*tester.Result) []tester.Trial {
+	const safeShare = 0.7
+	i := slices.IndexFunc(results, func(r *tester.Result) bool { return r.Stop != nil })
+	if i < 0 {
+		return nil
+	}
+	stop, history := results[i].Stop, results[i].History
+	late, isAck := results[i].Trial.Script[stop.Action].(tester.Ack)
+	// With several DTs in flight, the delays of a script depend on each other.
+	if !isAck || len(history) == 0 || !history[len(history)-1].Exact || late.After <= w.Tester.Timing.Tick {
+		return nil
+	}
+	factor := safeShare * min(1, float64(stop.Early.Length)/float64(late.After))
+	if late.Slot > 0 {
+		w.varied, w.widest = scale(w.varied, factor), scale(w.widest, factor)
+	}
+	eased := make([]tester.Trial, len(results))
+	for i, r := range results {
+		eased[i] = continued(r.Trial, r.Trial.Name)
+		for j := stop.Action; j < len(eased[i].Script); j++ {
+			// A run of equal round trips is shortened as a whole.
+			if ack, ok := eased[i].Script[j].(tester.Ack); ok && (j == stop.Action || ack == late) {
+				ack.After = w.Tester.Timing.Whole(scale(ack.After, factor))
+				eased[i].Script[j] = ack
+			}
+		}
+	}
+	return eased
+}
+
+// probe is one value of T1, seen as a timeout.
+type probe struct {
+	name string
+	tester.Interval
+}
+
+type probes []probe
+
+// probesOf reads the first timeout of each trial's probe.
+func probesOf(results []*tester.Result) (probes, error) {
+	if len(results) == 0 {
+		return nil, errors.New("no probe has been made")
+	}
+	var found probes
+	for _, r := range results {
+		if r.Stop != nil {
+			return nil, haltFor(r.Stop)
+		}
+		if first := r.Intervals[0]; first.Unended {
+			return nil, unended(first)
+		}
+		found = append(found, probe{r.Trial.Name, r.Intervals[0]})
+	}
+	return found, nil
+}
+
+func unended(i tester.Interval) error {
+	return cannotTell(fmt.Sprintf("the %v did not come again within %s", i.TPDU, seconds(i.Length)))
+}
+
+// probe ends each trial with a probe, and plays them as twins.
+func (w *world) probe(twins ...tester.Trial) (probes, error) {
+	results, err := w.measure(extended(twins, tester.Probe{})...)
+	if err != nil {
+		return nil, err
+	}
+	return probesOf(results)
+}
+
+func (ps probes) lengths() []time.Duration {
+	lengths := make([]time.Duration, len(ps))
+	for i, p := range ps {
+		lengths[i] = p.Length
+	}
+	return lengths
+}
+
+func (ps probes) least() time.Duration  { return slices.Min(ps.lengths()) }
+func (ps probes) most() time.Duration   { return slices.Max(ps.lengths()) }
+func (ps probes) spread() time.Duration { return ps.most() - ps.least() }
+
+func (ps probes) packets() (packets []*tester.Packet) {
+	for _, p := range ps {
+		packets = append(packets, ends(p.Interval)...)
+	}
+	return packets
+}
+
+func (ps probes) String() string {
+	if len(ps) == 1 {
+		return seconds(ps[0].Length)
+	}
+	parts := make([]string, len(ps))
+	for i, p := range ps {
+		parts[i] = fmt.Sprintf("%s (%s)", seconds(p.Length), p.name)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func ends(intervals ...tester.Interval) (packets []*tester.Packet) {
+	for _, i := range intervals {
+		packets = append(packets, i.From, i.To)
+	}
+	return packets
+}
+
+// timeouts lists the values of T1 that trials have shown, whether by a probe or by surprise.
+func timeouts(results ...*tester.Result) (found []tester.Interval) {
+	for _, r := range results {
+		if r.Stop != nil && r.Stop.Cause == tester.Disturbed {
+			continue
+		}
+		for _, m := range r.History {
+			if m.Kind == tester.Expiry && m.Exact {
+				found = append(found, tester.Interval{TPDU: m.TPDU, Length: m.Length, From: m.From, To: m.To})
+			}
+		}
+	}
+	return found
+}
+
+func byLength(a, b tester.Interval) int { return cmp.Compare(a.Length, b.Length) }

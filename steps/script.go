@@ -1,0 +1,72 @@
+package steps
+
+import (
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+// then appends the same actions to every twin's script.
+func (w *world) then(actions ...tester.Action) {
+	w.twins = extended(w.twins, actions...)
+}
+
+// thenEach appends an action to the twins that are named. The others skip that step.
+func (w *world) thenEach(names string, action func(twin int) tester.Action) {
+	for i, twin := range w.twins {
+		var next tester.Action = tester.Pause{}
+		if w.among(i, names) {
+			next = action(i)
+		}
+		w.twins[i] = continued(twin, twin.Name, next)
+	}
+}
+
+func (w *world) thenOn(names string, action tester.Action) {
+	w.thenEach(names, func(int) tester.Action { return action })
+}
+
+// continued is a trial that goes on from where another ends.
+func continued(trial tester.Trial, name string, actions ...tester.Action) tester.Trial {
+	trial.Name, trial.Script = name, slices.Concat(trial.Script, actions)
+	return trial
+}
+
+func extended(trials []tester.Trial, actions ...tester.Action) []tester.Trial {
+	longer := make([]tester.Trial, len(trials))
+	for i, trial := range trials {
+		longer[i] = continued(trial, trial.Name, actions...)
+	}
+	return longer
+}
+
+// beforeProbe gives the trials back as they were played, without the probe that ended each.
+func beforeProbe(results []*tester.Result) []tester.Trial {
+	trials := make([]tester.Trial, len(results))
+	for i, r := range results {
+		trials[i] = r.Trial
+		trials[i].Script = r.Trial.Script[:len(r.Trial.Script)-1]
+	}
+	return trials
+}
+
+// roundTrips has the stack send DTs one by one, each acknowledged after a delay.
+func (w *world) roundTrips(count int, delay time.Duration) []tester.Action {
+	trip := []tester.Action{tester.Send{TPDU: osi.DT}, tester.Ack{After: w.Tester.Timing.Whole(delay)}}
+	return slices.Repeat(trip, count)
+}
+
+// open starts a connection on which the tester announces an acknowledgement time.
+func (w *world) open(ackTime time.Duration) tester.Open {
+	const longestAckTime, fullCredit = 65535 * time.Millisecond, 15
+	ackTime = w.Tester.Timing.Whole(min(ackTime, longestAckTime)).Truncate(time.Millisecond)
+	return tester.Open{Role: w.role, AckTime: ackTime, Credit: fullCredit}
+}
+
+// fresh is a trial on a new connection, whose handshake takes a given round trip.
+func (w *world) fresh(name string, ackTime, handshake time.Duration, actions ...tester.Action) tester.Trial {
+	opening := tester.Trial{Config: w.config, Script: []tester.Action{w.open(ackTime), tester.Ack{After: w.within(w.initial(), handshake)}}}
+	return continued(opening, name, actions...)
+}

@@ -1,0 +1,178 @@
+// Package steps gives the phrases of the feature files their meaning. Given and
+// When steps build scripts for the tester; Then steps judge what it measured.
+package steps
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"sync"
+
+	"github.com/cucumber/godog"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Stage is what a scenario is played on.
+type Stage struct {
+	Tester *tester.Tester
+	Table  pics.Table
+	// Earlier holds the verdicts that a scenario tagged @last reads.
+	Earlier []verdict.Clause
+	// Narrowed says that only some clauses were selected.
+	Narrowed bool
+}
+
+// Outcome is the verdict on a scenario. Its trials are in the Stage's Tester.
+type Outcome struct {
+	Verdict verdict.Verdict
+	Reason  string
+	Steps   []verdict.Step
+	Checks  []Check
+
+	// mishap says that the adapter, the link or the tester is why there is no verdict.
+	mishap bool
+}
+
+// Check is a check with the packets that it rests on, which have no frame numbers yet.
+type Check struct {
+	verdict.Check
+	Packets []*tester.Packet
+}
+
+// Play runs a scenario. An error means that the campaign cannot go on.
+func Play(ctx context.Context, scenario features.Scenario, stage Stage) (Outcome, error) {
+	p := &performance{ctx: ctx, scenario: scenario, Stage: stage}
+	attempt := p.attempt
+	if stage.Tester.Timing.Real {
+		attempt = p.confirmed
+	}
+	outcome, err := attempt()
+	if outcome.Verdict == verdict.Inconclusive && !outcome.mishap && scenario.Has(features.IfObservable) {
+		outcome.Verdict = verdict.NotApplicable
+		outcome.Reason = "it cannot be seen on this stack, and other scenarios judge the clause: " + outcome.Reason
+	}
+	return outcome, err
+}
+
+// performance is all the attempts at one scenario.
+type performance struct {
+	Stage
+	ctx      context.Context
+	scenario features.Scenario
+	lessons  lessons
+}
+
+// attempt plays the scenario, and starts it again if that teaches something that the script depends on.
+func (p *performance) attempt() (Outcome, error) {
+	for {
+		w := newWorld(p)
+		if err := w.interpret(); err != nil {
+			return Outcome{}, err
+		}
+		if w.restart == "" {
+			return w.outcome(), nil
+		}
+		discard(w.results(), w.restart)
+	}
+}
+
+func discard(results []*tester.Result, why string) {
+	for _, r := range results {
+		if r.Discarded == "" {
+			r.Discarded = why
+		}
+	}
+}
+
+// interpret has godog run the scenario. Godog knows no inconclusive, so the verdicts stay in the world.
+func (w *world) interpret() error {
+	godog.TestSuite{
+		ScenarioInitializer: w.define,
+		Options: &godog.Options{
+			Format: "progress", Output: io.Discard, NoColors: true, Strict: true,
+			FeatureContents: []godog.Feature{{Name: w.scenario.ID, Contents: w.scenario.Gherkin()}},
+		},
+	}.Run()
+	if w.err == nil && !w.over && w.step < len(w.steps) {
+		return fmt.Errorf("scenario %s: godog did not run the step %q", w.scenario.ID, w.steps[w.step].Text)
+	}
+	return w.err
+}
+
+func (w *world) define(sc *godog.ScenarioContext) {
+	define := phrases{sc}
+	for _, group := range []func(phrases){
+		w.connectionPhrases, w.settlePhrases, w.controlPhrases, w.exchangePhrases, w.probePhrases,
+		w.twinPhrases, w.backOffPhrases, w.floorPhrases, w.ceilingPhrases, w.valuePhrases,
+		w.formulaPhrases, w.declarationPhrases, w.congestionPhrases,
+	} {
+		group(define)
+	}
+	sc.StepContext().After(func(ctx context.Context, _ *godog.Step, _ godog.StepResultStatus, err error) (context.Context, error) {
+		w.stepEnded(err)
+		return ctx, nil
+	})
+}
+
+func (w *world) stepEnded(err error) {
+	if w.over || w.step == len(w.steps) {
+		return
+	}
+	step := &w.steps[w.step]
+	verdicts := verdictsOf(w.checks[w.reported:])
+	if halted, ok := errors.AsType[*halt](err); ok {
+		w.halted, verdicts = halted, append(verdicts, halted.verdict)
+	} else if err != nil && w.err == nil && w.restart == "" {
+		w.err = fmt.Errorf("scenario %s, step %q: %w", w.scenario.ID, step.Text, err)
+	}
+	if step.Verdict = verdict.Pass; len(verdicts) > 0 {
+		step.Verdict = verdict.Worst(verdicts...)
+	}
+	w.step, w.reported, w.over = w.step+1, len(w.checks), err != nil
+}
+
+func verdictsOf(checks []Check) []verdict.Verdict {
+	verdicts := make([]verdict.Verdict, len(checks))
+	for i, c := range checks {
+		verdicts[i] = c.Verdict
+	}
+	return verdicts
+}
+
+func (w *world) outcome() Outcome {
+	o := Outcome{Verdict: verdict.Worst(verdictsOf(w.checks[w.premises:])...), Steps: w.steps, Checks: w.checks}
+	if h := w.halted; h != nil && verdict.Worst(o.Verdict, h.verdict) == h.verdict {
+		o.Verdict, o.Reason, o.mishap = h.verdict, h.reason, h.mishap
+		return o
+	}
+	i := slices.IndexFunc(w.checks[w.premises:], func(c Check) bool { return c.Verdict == o.Verdict })
+	if i < 0 {
+		o.Verdict, o.Reason = verdict.Inconclusive, "the scenario checked nothing"
+	} else if c := w.checks[w.premises+i]; o.Verdict != verdict.Pass {
+		if o.Reason = c.Reason; o.Reason == "" {
+			o.Reason = fmt.Sprintf("%s: expected %s, seen %s", c.What, c.Expected, c.Seen)
+		}
+	}
+	return o
+}
+
+// phrases is where step definitions go.
+type phrases struct{ *godog.ScenarioContext }
+
+// Godog has the steps defined anew for each scenario, so each pattern is compiled once and kept.
+var compiled sync.Map
+
+func phrase(pattern string) *regexp.Regexp {
+	re, ok := compiled.Load(pattern)
+	if !ok {
+		re, _ = compiled.LoadOrStore(pattern, regexp.MustCompile("^"+pattern+"$"))
+	}
+	return re.(*regexp.Regexp)
+}

@@ -1,0 +1,180 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+func (w *world) backOffPhrases(p phrases) {
+	p.Step(phrase(`each interval is (\d+) times the one before, up to the upper bound`), func(factor int) error {
+		return w.grows(factor)
+	})
+	p.Step(phrase(`the second interval is (\d+) or (\d+) times the first, up to the upper bound`), func(one, other int) error {
+		return w.grows(one, other)
+	})
+	p.Step(phrase(`the probe finds the value that the back-off left`), w.retained)
+}
+
+// chain is the timeouts that the probe of a single connection timed.
+func (w *world) chain() ([]tester.Interval, error) {
+	if _, err := probesOf(w.probed); err != nil {
+		return nil, err
+	}
+	return w.probed[0].Intervals, nil
+}
+
+// backedOff reports whether a timeout is a multiple of the one before. Whether the upper bound holds is another clause.
+func (w *world) backedOff(before, after time.Duration, factor int) bool {
+	full, tolerance := before*time.Duration(factor), w.timing().Doubling()*time.Duration(factor)/2
+	return near(after, full, tolerance) || full > w.upper() && near(after, w.upper(), w.timing().Interval(after))
+}
+
+// telling reports whether a back-off from this value stands clear of none at all.
+func (w *world) telling(before time.Duration) bool {
+	return min(before, w.upper()-before) > w.timing().Doubling()*3/2
+}
+
+func (w *world) grows(factors ...int) error {
+	chain, err := w.chain()
+	if err != nil {
+		return err
+	}
+	if len(chain) < 2 {
+		return cannotTell(fmt.Sprintf("with N = %d the %v times out only once, and doubling takes two timeouts to see",
+			w.declared.MaxTransmissions, chain[0].TPDU))
+	}
+	for i := 1; i < len(chain); i++ {
+		if err := w.grew(chain[:i+1], factors); err != nil {
+			return err
+		}
+	}
+	if tolerance := w.timing().Doubling(); chain[0].Length <= tolerance*3/2 && verdict.Worst(verdictsOf(w.checks[w.premises:])...) == verdict.NotApplicable {
+		return cannotTell(fmt.Sprintf("the timeouts are too short to tell doubling from none, with a tolerance of %s", seconds(tolerance)))
+	}
+	return nil
+}
+
+// grew judges the last timeout of a chain against the one before.
+func (w *world) grew(chain []tester.Interval, factors []int) error {
+	before, after := chain[len(chain)-2], chain[len(chain)-1]
+	if after.Unended {
+		return unended(after)
+	}
+	f := finding{
+		what:     fmt.Sprintf("timeout %d, after one of %s", len(chain), seconds(before.Length)),
+		expected: seconds(min(before.Length*time.Duration(factors[0]), w.upper())), seen: seconds(after.Length),
+		tolerance: w.timing().Doubling(), packets: ends(before, after),
+	}
+	for _, factor := range factors[1:] {
+		f.expected += " or " + seconds(min(before.Length*time.Duration(factor), w.upper()))
+	}
+	if slices.ContainsFunc(factors, func(factor int) bool { return w.backedOff(before.Length, after.Length, factor) }) {
+		if w.telling(before.Length) {
+			w.judge(f, true)
+		} else {
+			w.report(f, verdict.NotApplicable, "T1 was too near its upper bound, or too short, for doubling to show")
+		}
+		return nil
+	}
+	excuse, err := w.excuse(chain)
+	switch {
+	case err != nil:
+		return err
+	case excuse != "":
+		w.report(f, verdict.NotApplicable, excuse)
+	default:
+		w.judge(f, false)
+	}
+	return nil
+}
+
+// excuse names the other clause that explains why the last timeout of a chain is not twice the one before, if one does.
+func (w *world) excuse(chain []tester.Interval) (string, error) {
+	before, after := chain[len(chain)-2].Length, chain[len(chain)-1]
+	if after.Fresh {
+		// An acknowledgement came between, so the fault may lie in what that did. The wait before giving up has none.
+		wait, seen, err := w.nextTimeout(beforeProbe(w.probed)[0], len(chain)-1, chain)
+		if err != nil {
+			return "", err
+		}
+		if !seen || !near(wait.Length, after.Length, w.timing().Twins()) {
+			return "T1 changed when the resent DT was acknowledged, which is for 5.5.2.6.4.2 to judge", nil
+		}
+	}
+	if after.Length > 2*before {
+		return "", nil
+	}
+	top, err := w.findCeiling()
+	if err == nil && top.firm && near(after.Length, top.Length, w.timing().Twins()) {
+		return "T1 stopped at an upper bound that is not the PICS's, which is for the clauses on bounds to judge", nil
+	}
+	return "", err
+}
+
+// nextTimeout plays a chain again up to one of its timeouts, and times that one with no acknowledgement before it.
+func (w *world) nextTimeout(trial tester.Trial, index int, chain []tester.Interval) (tester.Interval, bool, error) {
+	relays := 0
+	for _, interval := range chain[:index] {
+		if interval.Fresh {
+			relays++
+		}
+	}
+	enough := func(seen []tester.Interval) bool { return len(seen) > index }
+	results, err := w.run(continued(trial, "back-off alone", tester.Probe{Relays: relays, ToRelease: true, Enough: enough}))
+	if err != nil || len(results[0].Intervals) <= index {
+		return tester.Interval{}, false, err
+	}
+	next := results[0].Intervals[index]
+	return next, !next.Unended, nil
+}
+
+// retained holds T1 to the back-off that the stack really made, so that a wrong factor fails only its own clause.
+func (w *world) retained() error {
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return err
+	}
+	all := timeouts(w.probed[0])
+	if len(all) < 2 {
+		return cannotTell("the timeout before the probe could not be timed")
+	}
+	last, probe := all[len(all)-2], found[0]
+	f := finding{
+		what:     "the probe, after a timeout of " + seconds(last.Length),
+		expected: seconds(min(2*last.Length, w.upper())), seen: seconds(probe.Length),
+		tolerance: w.timing().Doubling(), packets: ends(last, probe.Interval),
+	}
+	if w.backedOff(last.Length, probe.Length, 2) {
+		w.reportRetained(f, last.Length)
+		return nil
+	}
+	trial := beforeProbe(w.probed)[0]
+	for _, lost := trial.Script[len(trial.Script)-1].(tester.Lose); !lost; _, lost = trial.Script[len(trial.Script)-1].(tester.Lose) {
+		trial.Script = trial.Script[:len(trial.Script)-1]
+	}
+	actual, seen, err := w.nextTimeout(trial, 0, nil)
+	if err != nil {
+		return err
+	}
+	if seen && !actual.Released || seen && near(actual.Length, probe.Length, f.tolerance) {
+		f.expected = seconds(actual.Length) + ", which the back-off left on a twin"
+		f.packets = append(f.packets, ends(actual)...)
+	}
+	w.judge(f, seen && near(actual.Length, probe.Length, f.tolerance))
+	return nil
+}
+
+func (w *world) reportRetained(f finding, last time.Duration) {
+	switch {
+	case w.telling(last):
+		w.judge(f, true)
+	case last > w.upper()/2:
+		w.report(f, verdict.NotApplicable, "T1 was at its upper bound already, so the back-off changed nothing")
+	default:
+		w.report(f, inconclusive, "the timeout is too short to tell its double from it, with a tolerance of "+seconds(f.tolerance))
+	}
+}

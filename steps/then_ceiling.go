@@ -1,0 +1,133 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+func (w *world) ceilingPhrases(p phrases) {
+	p.Step(phrase(`T1 is not above the upper bound`), w.notAbove)
+	p.Step(phrase(`T1 stops at (.+)`), w.stopsAt)
+}
+
+// otherBound is why 5.5.2.6.5.1 lets a bound pass that is not the PICS's.
+const otherBound = "T1 is bounded, though not where the PICS says; 5.5.2.6.5.3 judges where an air/ground bound must lie"
+
+// ceiling is the longest timeout that a stack could be driven to.
+type ceiling struct {
+	tester.Interval
+	// firm says that T1 rose to it and that different histories all ended there, as only a bound makes them.
+	firm bool
+}
+
+// findCeiling drives T1 up by ever longer round trips, and by timeouts after them. It relies on neither alone.
+func (w *world) findCeiling() (ceiling, error) {
+	const rounds, tripsPerRound = 10, 3
+	if w.ceiling != nil {
+		return *w.ceiling, nil
+	}
+	var top ceiling
+	var lowest time.Duration
+	trial := w.fresh("", w.upper()/4, scale(w.initial(), 0.3))
+	for round := range rounds {
+		results, err := w.measure(continued(trial, fmt.Sprintf("search for the upper bound %d", round+1), w.climb()))
+		if err != nil {
+			return top, err
+		}
+		found, err := probesOf(results)
+		if err != nil {
+			return top, err
+		}
+		first, longest := found[0].Length, slices.MaxFunc(results[0].Intervals, byLength)
+		if round == 0 {
+			lowest = first
+		}
+		tolerance := w.timing().Twins()
+		level := round > 0 && near(longest.Length, top.Length, tolerance)
+		if longest.Length > top.Length {
+			top.Interval = longest
+		}
+		if top.firm = level && top.Length > lowest+tolerance; level || longest.Unended ||
+			top.Length > scale(max(w.upper(), w.declared.T1Max), unboundedFactor) {
+			break
+		}
+		trial = continued(beforeProbe(results)[0], "", w.roundTrips(tripsPerRound, w.within(first, scale(first, 0.9)))...)
+	}
+	w.ceiling = &top
+	return top, nil
+}
+
+// highest is the longest timeout that the scenario's probe saw. A TPDU that never came again has one longer still.
+func (w *world) highest(expected string) (finding, time.Duration, error) {
+	r := w.probed[0]
+	if r.Stop != nil {
+		return finding{}, 0, haltFor(r.Stop)
+	}
+	seen := r.Intervals
+	if n := len(seen); n > 1 && seen[n-1].Unended {
+		if seen = seen[:n-1]; slices.MaxFunc(seen, byLength).Length <= w.upper()+w.timing().Interval(w.upper()) {
+			return finding{}, 0, unended(r.Intervals[n-1])
+		}
+	}
+	top := slices.MaxFunc(seen, byLength)
+	f := finding{
+		what: "the longest timeout", expected: expected, seen: seconds(top.Length),
+		tolerance: w.timing().Interval(top.Length), packets: ends(top),
+	}
+	if top.Unended {
+		f.seen = "more than " + f.seen
+	}
+	return f, top.Length, nil
+}
+
+func (w *world) notAbove() error {
+	f, seen, err := w.highest("at most " + seconds(w.upper()))
+	if err != nil {
+		return err
+	}
+	bounded := seen <= w.upper()+f.tolerance
+	if !bounded && w.airGround() && !w.probed[0].Intervals[0].Unended {
+		top, err := w.findCeiling()
+		if err != nil {
+			return err
+		}
+		if top.firm && seen <= top.Length+w.timing().Twins() {
+			w.report(f, verdict.Pass, otherBound)
+			return nil
+		}
+	}
+	w.judge(f, bounded)
+	return nil
+}
+
+func (w *world) stopsAt(name string) error {
+	bound, err := w.value(name)
+	if err != nil {
+		return err
+	}
+	f, seen, err := w.highest(seconds(bound))
+	if err != nil {
+		return err
+	}
+	if seen < bound-f.tolerance {
+		// The back-off may be what falls short, not the bound.
+		top, err := w.findCeiling()
+		if err != nil {
+			return err
+		}
+		if seen = top.Length; !near(seen, w.probed[0].Intervals[len(w.probed[0].Intervals)-1].Length, f.tolerance) {
+			f.seen += ", and " + seconds(seen) + " after long round trips"
+		}
+		f.tolerance, f.packets = w.timing().Interval(seen), append(f.packets, ends(top.Interval)...)
+		if !top.firm && seen < bound-f.tolerance {
+			w.report(f, inconclusive, "neither timeouts nor long round trips took T1 to a bound")
+			return nil
+		}
+	}
+	w.judge(f, near(seen, bound, f.tolerance))
+	return nil
+}

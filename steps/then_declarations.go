@@ -1,0 +1,96 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+func (w *world) declarationPhrases(p phrases) {
+	t := w.declared
+	p.Step(phrase(`every timer that the PICS states has its nominal value`), w.declaresNominal)
+	p.Step(phrase(`the PICS gives (the table's .+) as (t1_min|t1_max|t1_initial)`), w.declares)
+	p.Step(phrase(`the PICS gives a t1_initial above its max_expected_rtt`), func() {
+		w.judge(finding{what: "t1_initial in the PICS", expected: "more than " + seconds(t.MaxExpectedRTT), seen: seconds(t.T1Initial)},
+			t.T1Initial > t.MaxExpectedRTT)
+	})
+
+	const processing = `with a processing time x of (\d+) s to (\d+) s, the PICS satisfies `
+	p.Step(phrase(processing+`T1 = E \+ E \+ A \+ x`), func(least, most time.Duration) {
+		sum := 2*t.TransitDelay + t.Acknowledgement
+		w.satisfies("T1", t.T1Initial, sum+least*time.Second, sum+most*time.Second, t.TransitDelay, t.Acknowledgement)
+	})
+	p.Step(phrase(processing+`R = T1 \(N - 1\) \+ x`), func(least, most time.Duration) {
+		product := t.T1Initial * time.Duration(t.MaxTransmissions-1)
+		w.satisfies("R", t.Persistence, product+least*time.Second, product+most*time.Second)
+	})
+	p.Step(phrase(`the PICS satisfies L = M \+ M \+ R \+ A`), func() {
+		sum := 2*t.NSDULifetime + t.Persistence + t.Acknowledgement
+		w.satisfies("L", t.ReferenceFreeze, sum, sum, t.NSDULifetime, t.Persistence, t.Acknowledgement)
+	})
+	p.Step(phrase(`the PICS satisfies W = I - E - offset, with an offset that is not negative`), func() {
+		w.satisfies("W", t.Window, 0, t.Inactivity-t.TransitDelay, t.Inactivity, t.TransitDelay)
+	})
+
+	p.Step(phrase(`the PICS claims ATN6`), func() {
+		claimed := w.Tester.PICS.ATN6
+		w.judge(finding{what: "ATN6 in the PICS", expected: "yes", seen: map[bool]string{true: "yes", false: "no"}[claimed]}, claimed)
+	})
+	p.Step(phrase(`every applicable "shall" of ([\d.]+) has passed`), w.sectionPassed)
+}
+
+func (w *world) declaresNominal() {
+	for _, p := range w.Table.Beside(w.Tester.PICS) {
+		if p.Declared != 0 {
+			w.judge(finding{what: fmt.Sprintf("%s, the %s, in the PICS", p.Symbol, p.Name), expected: p.Format(p.Nominal), seen: p.Format(p.Declared)},
+				p.Declared == p.Nominal)
+		}
+	}
+}
+
+func (w *world) declares(name, key string) error {
+	value, err := w.value(name)
+	t := w.declared
+	stated := map[string]time.Duration{"t1_min": t.T1Min, "t1_max": t.T1Max, "t1_initial": t.T1Initial}[key]
+	w.judge(finding{what: key + " in the PICS", expected: seconds(value), seen: seconds(stated)}, stated == value)
+	return err
+}
+
+// satisfies holds a declared value to the range that a formula gives it, if the PICS states the formula's terms.
+func (w *world) satisfies(symbol string, stated, least, most time.Duration, terms ...time.Duration) {
+	f := finding{what: symbol + " in the PICS", expected: seconds(least), seen: seconds(stated)}
+	if most != least {
+		f.expected += " to " + seconds(most)
+	}
+	if stated == 0 || slices.Contains(terms, 0) {
+		f.expected, f.seen = "what the formula gives", "not all of its terms"
+		w.report(f, verdict.NotApplicable, "the PICS does not state the optional timers that the formula needs")
+		return
+	}
+	w.judge(f, least <= stated && stated <= most)
+}
+
+func (w *world) sectionPassed(section string) {
+	worst, by := verdict.NotApplicable, map[verdict.Verdict][]string{}
+	for _, c := range w.Earlier {
+		if c.Level == verdict.Shall && features.Under(c.ID, section) {
+			worst, by[c.Verdict] = verdict.Worst(worst, c.Verdict), append(by[c.Verdict], c.ID)
+		}
+	}
+	f := finding{what: "the requirements of " + section, expected: "pass", seen: fmt.Sprintf("%s for %s", worst, strings.Join(by[worst], ", "))}
+	switch {
+	case worst == verdict.Fail:
+		w.report(f, worst, "the IUT fails "+strings.Join(by[worst], ", "))
+	case w.Narrowed || worst == verdict.NotApplicable:
+		f.seen = "a selection of the clauses"
+		w.report(f, inconclusive, "only a run of the whole campaign can pass ATN6")
+	case worst == inconclusive:
+		w.report(f, worst, "there is no verdict on "+strings.Join(by[worst], ", "))
+	default:
+		w.judge(f, true)
+	}
+}

@@ -1,0 +1,41 @@
+package steps
+
+import (
+	"fmt"
+
+	"github.com/atnconform/atnconform/harness/diagnosis"
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+func (w *world) formulaPhrases(p phrases) {
+	p.Step(phrase(`each probe is SRTT \+ (\d+) D \+ AR, with g = 1/(\d+) and h = 1/(\d+)`), w.followsFormula)
+}
+
+// followsFormula is the one step that may use the recommended estimator.
+func (w *world) followsFormula(multiplier, g, h int) error {
+	model := diagnosis.Recommended(w.declared)
+	model.Multiplier, model.MeanGain, model.DeviationGain = float64(multiplier), 1/float64(g), 1/float64(h)
+	for _, r := range w.probed {
+		// A timeout that came before its acknowledgement is as good a probe as any.
+		predictions := model.Predict(r)
+		if len(predictions) == 0 || r.Stop == nil && r.Intervals[0].Unended {
+			_, err := probesOf([]*tester.Result{r})
+			return err
+		}
+		last := predictions[len(predictions)-1]
+		f := finding{
+			what:     fmt.Sprintf("the probe of %s, with AR = %s", r.Trial.Name, seconds(r.AckTime)),
+			expected: seconds(last.T1), seen: seconds(last.Seen.Length),
+			tolerance: w.timing().Formula(last.T1), packets: []*tester.Packet{last.Seen.From, last.Seen.To},
+		}
+		switch met := near(last.Seen.Length, last.T1, f.tolerance); {
+		case met && r.Stop != nil:
+			return haltFor(r.Stop)
+		case met && f.tolerance >= max(r.AckTime, last.T1/2):
+			w.report(f, inconclusive, "the tolerance is too wide to tell this estimator from another")
+		default:
+			w.judge(f, met)
+		}
+	}
+	return nil
+}

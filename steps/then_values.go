@@ -1,0 +1,125 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+func (w *world) valuePhrases(p phrases) {
+	p.Step(phrase(`the probe is (the table's .+|the initial T1)`), w.probeIs)
+	p.Step(phrase(`the probe is longer than the longest round trip expected`), w.outlastsRoundTrip)
+	p.Step(phrase(`T1 lies between the lower bound and the upper bound`), w.betweenBounds)
+	p.Step(phrase(`the (?:CR|CC) announces (.+) as its (acknowledgement|inactivity) time`), w.announces)
+	p.Step(phrase(`the number of copies is the table's nominal N`), w.copiesAreNominal)
+	p.Step(phrase(`the wait is (.+)`), w.waitIs)
+}
+
+// firstTimeout is the finding on the probe of a single connection.
+func (w *world) firstTimeout(expected string) (finding, time.Duration, error) {
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return finding{}, 0, err
+	}
+	return finding{
+		what: fmt.Sprintf("the first timeout of the %v", found[0].TPDU), expected: expected, seen: found.String(),
+		tolerance: w.timing().Interval(found[0].Length), packets: found.packets(),
+	}, found[0].Length, nil
+}
+
+func (w *world) probeIs(name string) error {
+	value, err := w.value(name)
+	if err != nil {
+		return err
+	}
+	f, seen, err := w.firstTimeout(seconds(value))
+	if err == nil {
+		w.judge(f, near(seen, value, f.tolerance))
+	}
+	return err
+}
+
+func (w *world) outlastsRoundTrip() error {
+	limit := w.declared.MaxExpectedRTT
+	f, seen, err := w.firstTimeout("more than " + seconds(limit))
+	if err != nil {
+		return err
+	}
+	// Within the tolerance of the limit, the declared value decides, if the timeout bears it out.
+	declared := w.declared.T1Initial > limit && near(seen, w.declared.T1Initial, f.tolerance)
+	switch {
+	case seen > limit+f.tolerance, seen > limit && declared:
+		w.judge(f, true)
+	case seen > limit, declared && seen >= limit-f.tolerance:
+		w.report(f, inconclusive, "the timeout lies within the tolerance of the longest round trip expected")
+	default:
+		w.judge(f, false)
+	}
+	return nil
+}
+
+func (w *world) betweenBounds() error {
+	f, seen, err := w.firstTimeout(seconds(w.lower()) + " to " + seconds(w.upper()))
+	if err == nil {
+		w.judge(f, w.lower()-f.tolerance <= seen && seen <= w.upper()+f.tolerance)
+	}
+	return err
+}
+
+func (w *world) announces(name, which string) error {
+	value, err := w.value(name)
+	if err != nil {
+		return err
+	}
+	handshake := w.probed[0].Handshake
+	i := slices.IndexFunc(handshake.TPDUs, func(t osi.TPDU) bool { return t.Type == w.role.Handshake() })
+	announced, stated := handshake.TPDUs[i].Params.AckTime()
+	if which == "inactivity" {
+		announced, stated = handshake.TPDUs[i].Params.Inactivity()
+	}
+	f := finding{what: "the " + which + " time announced", expected: seconds(value), seen: seconds(announced), packets: []*tester.Packet{handshake}}
+	if !stated {
+		f.seen = "none"
+		w.report(f, verdict.NotApplicable, "the parameter is optional, and the IUT leaves it out")
+		return nil
+	}
+	w.judge(f, announced == value)
+	return nil
+}
+
+func (w *world) copiesAreNominal() error {
+	r := w.probed[0]
+	if r.Stop != nil {
+		return haltFor(r.Stop)
+	}
+	last := r.Intervals[len(r.Intervals)-1]
+	f := finding{what: "the copies of the DT", expected: strconv.Itoa(w.Table.N.Nominal), seen: strconv.Itoa(len(r.Intervals)), packets: ends(r.Intervals...)}
+	if !last.Released && !last.Unended {
+		f.seen = "more than " + f.seen
+	}
+	w.judge(f, f.seen == f.expected)
+	return nil
+}
+
+func (w *world) waitIs(name string) error {
+	value, err := w.value(name)
+	if err != nil {
+		return err
+	}
+	r := w.probed[0]
+	if r.Stop != nil {
+		return haltFor(r.Stop)
+	}
+	wait := r.Intervals[0]
+	f := finding{what: "the wait between two AKs", expected: seconds(value), seen: seconds(wait.Length), tolerance: w.timing().Interval(value), packets: ends(wait)}
+	if wait.Unended {
+		f.seen = "more than " + f.seen
+	}
+	w.judge(f, !wait.Unended && near(wait.Length, value, f.tolerance))
+	return nil
+}

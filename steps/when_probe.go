@@ -1,0 +1,44 @@
+package steps
+
+import (
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+func (w *world) probePhrases(p phrases) {
+	p.Step(phrase(`a probe measures T1`), func() error { return w.finish(tester.Probe{}) })
+	p.Step(phrase(`the link drops every copy, and (\d+) timeouts are timed`), func(count int) error {
+		return w.finish(tester.Probe{Relays: count, Enough: func(seen []tester.Interval) bool { return len(seen) >= count }})
+	})
+	p.Step(phrase(`the link drops every copy until T1 stops growing`), func() error { return w.finish(w.climb()) })
+	p.Step(phrase(`the link drops every copy until the IUT gives up`), func() error {
+		most := max(w.declared.MaxTransmissions, w.Table.N.Nominal)
+		return w.finish(tester.Probe{ToRelease: true, Enough: func(seen []tester.Interval) bool { return len(seen) > most }})
+	})
+	p.Step(phrase(`the tester waits up to (.+) for the IUT to repeat its AK`), func(text string) error {
+		patience, err := w.value(text)
+		if err != nil {
+			return err
+		}
+		return w.finish(tester.AwaitAK{Within: patience})
+	})
+}
+
+// finish ends the twins' scripts with the action that measures, and plays them.
+func (w *world) finish(last tester.Action) (err error) {
+	w.probed, err = w.measure(extended(w.twins, last)...)
+	return err
+}
+
+// unboundedFactor is how far past the declared upper bound T1 is followed before it counts as having none.
+const unboundedFactor = 2.2
+
+// climb is a probe that follows the back-off to its end. A stack with few
+// transmissions gives up before that, so a further DT takes over from each.
+func (w *world) climb() tester.Probe {
+	const mostTimeouts = 24
+	tolerance, limit := w.Tester.Timing.Twins(), scale(max(w.upper(), w.declared.T1Max), unboundedFactor)
+	return tester.Probe{Relays: mostTimeouts, Enough: func(seen []tester.Interval) bool {
+		n := len(seen)
+		return n >= mostTimeouts || seen[n-1].Length > limit || n > 1 && seen[n-1].Length < seen[n-2].Length+tolerance
+	}}
+}
