@@ -8,6 +8,7 @@ import (
 	"embed"
 	"fmt"
 	"io/fs"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,6 +49,17 @@ type Scenario struct {
 
 // Embedded returns the built-in suite, which callers must not change.
 var Embedded = sync.OnceValues(func() (Suite, error) { return load(files) })
+
+var clauseID = regexp.MustCompile(`^(?:[A-Z]+-?)?[\d.]+`)
+
+// IDs gives the ids of the clauses from the names of their files, without parsing those.
+func IDs() (ids []string) {
+	entries, _ := files.ReadDir(".") // an embedded folder is always there
+	for _, entry := range entries {
+		ids = append(ids, clauseID.FindString(entry.Name()))
+	}
+	return ids
+}
 
 func load(dir fs.FS) (Suite, error) {
 	names, err := fs.Glob(dir, "*.feature")

@@ -38,7 +38,13 @@ type played struct {
 	trials []*tester.Result
 }
 
+// Beyond these scales, a host's own delays are longer than the timers under test, or a campaign takes years.
+const slowestClock, fastestClock = 0.001, 10_000
+
 func newCampaign(config Config, h header) (*campaign, error) {
+	if !(h.TimeScale >= slowestClock && h.TimeScale <= fastestClock) {
+		return nil, fmt.Errorf("the time scale must lie between %v and %v", slowestClock, fastestClock)
+	}
 	suite, err := features.Embedded()
 	if err != nil {
 		return nil, err

@@ -71,11 +71,14 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	if config.Table == (pics.Table{}) {
 		config.Table = pics.DefaultTable()
 	}
-	c, err := newCampaign(config, header{
-		Format: journalFormat, About: config.About, Selection: config.Clauses, Seed: config.Seed,
-		Netem: config.Netem.String(), TimeScale: cmp.Or(config.TimeScale, 1),
+	h := header{
+		Format: journalFormat, About: config.About, Selection: config.Clauses, Seed: config.Seed, TimeScale: cmp.Or(config.TimeScale, 1),
 		Echo: config.Open == nil, Configurable: config.Open != nil || config.Reconfigure != nil,
-	})
+	}
+	if !config.Netem.Perfect() {
+		h.Netem = config.Netem.String()
+	}
+	c, err := newCampaign(config, h)
 	if err != nil {
 		return nil, err
 	}

@@ -58,11 +58,7 @@ func Verify(ctx context.Context, evidence Evidence, declared pics.PICS, table pi
 
 // campaign is the one that a journal records, with nothing played yet.
 func (j *journal) campaign(config Config) (*campaign, error) {
-	const largestScale = 1e6
 	h := j.Header
-	if h.TimeScale < 1/largestScale || h.TimeScale > largestScale {
-		return nil, fmt.Errorf("the journal gives a time scale of %g", h.TimeScale)
-	}
 	var err error
 	if config.Netem, err = netem.Parse(h.Netem); err != nil {
 		return nil, fmt.Errorf("the journal's link model: %w", err)

@@ -20,13 +20,13 @@ func (w *world) declarationPhrases(p phrases) {
 	})
 
 	const processing = `with a processing time x of (\d+) s to (\d+) s, the PICS satisfies `
-	p.Step(phrase(processing+`T1 = E \+ E \+ A \+ x`), func(least, most time.Duration) {
+	p.Step(phrase(processing+`T1 = E \+ E \+ A \+ x`), func(least, most int) {
 		sum := 2*t.TransitDelay + t.Acknowledgement
-		w.satisfies("T1", t.T1Initial, sum+least*time.Second, sum+most*time.Second, t.TransitDelay, t.Acknowledgement)
+		w.satisfies("T1", t.T1Initial, sum+wholeSeconds(least), sum+wholeSeconds(most), t.TransitDelay, t.Acknowledgement)
 	})
-	p.Step(phrase(processing+`R = T1 \(N - 1\) \+ x`), func(least, most time.Duration) {
+	p.Step(phrase(processing+`R = T1 \(N - 1\) \+ x`), func(least, most int) {
 		product := t.T1Initial * time.Duration(t.MaxTransmissions-1)
-		w.satisfies("R", t.Persistence, product+least*time.Second, product+most*time.Second)
+		w.satisfies("R", t.Persistence, product+wholeSeconds(least), product+wholeSeconds(most))
 	})
 	p.Step(phrase(`the PICS satisfies L = M \+ M \+ R \+ A`), func() {
 		sum := 2*t.NSDULifetime + t.Persistence + t.Acknowledgement
@@ -94,3 +94,5 @@ func (w *world) sectionPassed(section string) {
 		w.judge(f, true)
 	}
 }
+
+func wholeSeconds(n int) time.Duration { return time.Duration(n) * time.Second }

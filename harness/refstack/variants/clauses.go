@@ -3,6 +3,7 @@ package variants
 // The clauses, by what each asks for.
 const (
 	nominalValues  = "5.5.2.2.13"
+	timerSection   = "5.5.2.6."
 	measureEach    = "5.5.2.6.2.1"
 	measureNewest  = "5.5.2.6.2.2"
 	validSample    = "5.5.2.6.2.3"

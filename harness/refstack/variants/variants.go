@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/agnivade/levenshtein"
 
@@ -29,6 +30,8 @@ type Variant struct {
 	// InteropOnly marks a fault that spoils user data and leaves the timer right.
 	InteropOnly bool
 
+	// hiddenFrom is the shortest tick that a fault may be too fine for. It is 0 if there is none.
+	hiddenFrom time.Duration
 	// choice names a thing of which a stack has only one, such as its estimator.
 	choice string
 	// needs names the lawful variants without which a fault cannot show.
@@ -38,6 +41,9 @@ type Variant struct {
 
 // IsFault tells a planted fault from a lawful variant.
 func (v Variant) IsFault() bool { return v.Clause != "" || v.InteropOnly }
+
+// HiddenBy reports whether a fault is too fine to be seen on a stack with this tick.
+func (v Variant) HiddenBy(tick time.Duration) bool { return v.hiddenFrom > 0 && tick >= v.hiddenFrom }
 
 // Faults lists the planted faults.
 func Faults() []Variant {
@@ -91,6 +97,16 @@ func (s Stack) Deviates() []string {
 	}
 	slices.Sort(clauses)
 	return slices.Compact(clauses)
+}
+
+// MayBreak reports whether the stack truly breaks a clause, or departs from it if it is a "should".
+func (s Stack) MayBreak(clause string) bool {
+	return slices.Contains(s.Deviates(), clause) || slices.ContainsFunc(s.Variants, func(v Variant) bool {
+		broken := append([]string{v.Clause}, v.Also...)
+		return slices.Contains(broken, clause) || clause == claimed && slices.ContainsFunc(broken, func(id string) bool {
+			return strings.HasPrefix(id, timerSection) && id != formula
+		})
+	})
 }
 
 func (s Stack) names() string {

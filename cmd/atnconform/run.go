@@ -1,0 +1,220 @@
+package main
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/netem"
+	"github.com/atnconform/atnconform/pics"
+	"github.com/atnconform/atnconform/reports"
+)
+
+func init() { commands = append(commands, newRunCommand) }
+
+// The evidence in a run's report folder.
+const (
+	captureFile = "evidence.pcapng"
+	journalFile = "journal.jsonl"
+)
+
+type runFlags struct {
+	config                              harness.Config
+	adapter                             iut.Options
+	table                               func() (pics.Table, error)
+	pics, out, bind, netem, hook, nsap  string
+	strict, verbose, resume, noProgress bool
+}
+
+func newRunCommand() *cobra.Command {
+	var f runFlags
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Judge a stack, clause by clause",
+		Long: `Run plays the campaign against a stack and gives a verdict on each clause.
+
+Exits 0 if every selected "shall" passed, 1 if one failed, 2 if nothing could be judged,
+and 3 if none failed but one is inconclusive.`,
+		Example: `  # The built-in reference stack, and the same with a planted fault
+  atnconform run
+  atnconform run --iut reference:no-karn --out report
+
+  # Your stack, behind an adapter
+  atnconform run --iut 'exec:./my-adapter' --pics stack.yaml --out report
+
+  # Equipment on Ethernet that echoes data, in real time
+  atnconform run --iut none --link eth:eth0 --pics stack.yaml --out report`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+	}
+	flags, about := cmd.Flags(), &f.config.About
+	flags.StringVar(&about.IUT, "iut", "reference", "the `IUT`: reference[:VARIANT], exec:COMMAND, tcp:HOST:PORT or none")
+	flags.StringVar(&f.pics, "pics", "", "the stack's PICS `FILE` (see \"pics init\"); the reference stack has its own")
+	flags.StringVar(&f.out, "out", "", "write the reports and the evidence into `DIR`")
+	flags.StringSliceVar(&f.config.Clauses, "clause", nil, "run only the clauses or scenarios under this `ID`; may be repeated")
+	flags.Uint64Var(&f.config.Seed, "seed", 1, "seed of the tester's choices and of the link")
+	f.table = tableFlag(cmd)
+	flags.StringVar(&about.Link, "link", "", "carry NPDUs on this `LINK`: udp:HOST:PORT, ip:HOST or eth:INTERFACE[,MAC]")
+	flags.StringVar(&f.bind, "bind", "", "this end of a udp: or ip: link, as `HOST:PORT`")
+	flags.Float64Var(&f.config.TimeScale, "time-scale", 1, "the stack's clock runs `N` times faster than the wall clock")
+	flags.StringVar(&f.netem, "netem", "", "impair the link, by a profile or a tc-netem `SPEC`")
+	flags.StringVar(&f.hook, "reconfigure", "", "a `COMMAND` that sets the stack's bounds to $ATNCONFORM_T1_MIN and $ATNCONFORM_T1_MAX seconds")
+	flags.StringVar(&f.nsap, "nsap", "", "the tester's own address, in `HEX`")
+	flags.BoolVar(&f.resume, "resume", false, "continue the interrupted campaign in --out")
+	flags.BoolVar(&f.strict, "strict", false, "exit 1 for a deviation too")
+	flags.BoolVarP(&f.verbose, "verbose", "v", false, "list every scenario and check")
+	flags.BoolVarP(&f.noProgress, "quiet", "q", false, "show no progress")
+	addAdapterFlags(cmd, &f.adapter)
+	suggest(cmd, "clause", features.IDs()...)
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command) error {
+	f.config.About.ToolVersion = version()
+	f.config.About.Command = commandLine(cmd, nil, "clause", "out", "resume", "strict", "verbose", "quiet")
+	if err := f.configure(); err != nil {
+		return err
+	}
+	if link := f.config.About.Link; link != "" {
+		var err error
+		if f.config.Link, err = iut.OpenLink(link, f.bind); err != nil {
+			return err
+		}
+		defer f.config.Link.Close()
+	}
+	if f.out == "" {
+		return f.judge(cmd, nil)
+	}
+	folder, err := reports.OpenFolder(f.out, f.pics, cmd.Flag("table").Value.String())
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	saved, err := openCheckpoint(f.out, f.resume)
+	if err != nil {
+		return err
+	}
+	defer saved.close()
+	f.config.Checkpoint, f.config.Resume = saved, saved.earlier
+	return f.judge(cmd, func(result *harness.Result, report reports.Run) error {
+		if err := saveRun(cmd, folder, result, report); err != nil || result.Interrupted {
+			return err
+		}
+		return saved.remove()
+	})
+}
+
+func (f *runFlags) judge(cmd *cobra.Command, save func(*harness.Result, reports.Run) error) error {
+	meter := newMeter(cmd.ErrOrStderr(), save != nil)
+	if !f.noProgress {
+		f.config.Progress = meter.update
+	}
+	result, err := harness.Run(cmd.Context(), f.config)
+	meter.stop()
+	if err != nil {
+		return err
+	}
+	// The verdict is printed first, so that a full disk does not lose it.
+	report := reports.Run{Campaign: result.Campaign, PICS: f.config.PICS, Table: f.config.Table, Strict: f.strict}
+	if err = report.Print(cmd.OutOrStdout(), f.verbose); save != nil {
+		err = errors.Join(err, save(result, report))
+	}
+	switch {
+	case err != nil:
+		return err
+	case save != nil && result.Interrupted:
+		cmd.PrintErrf("Wrote a partial report to %s. Add --resume to the same command to go on.\n", f.out)
+	case save != nil:
+		cmd.PrintErrf("Wrote the reports and the evidence to %s.\n", f.out)
+	case result.Campaign.Verdict != verdict.Pass:
+		cmd.PrintErrln("Add --out DIR to keep the reports, and the capture whose frames are cited.")
+	}
+	return f.exit(result)
+}
+
+func (f *runFlags) exit(result *harness.Result) error {
+	overall := result.Campaign.Verdict
+	if f.strict && slices.ContainsFunc(result.Campaign.Clauses, func(c verdict.Clause) bool { return c.Verdict == verdict.Deviation }) {
+		overall = verdict.Fail
+	}
+	return exitFor(overall)
+}
+
+func saveRun(cmd *cobra.Command, folder *reports.Folder, result *harness.Result, report reports.Run) error {
+	files, err := report.Files()
+	if err != nil {
+		return err
+	}
+	evidence, err := result.Evidence()
+	if err != nil {
+		return err
+	}
+	files[captureFile], files[journalFile] = evidence.Capture, evidence.Journal
+	if err := folder.Write(files); err != nil {
+		return err
+	}
+	return folder.Commit(cmd.ErrOrStderr())
+}
+
+func (f *runFlags) configure() (err error) {
+	c := &f.config
+	switch {
+	case f.resume && f.out == "":
+		return errors.New("--resume needs the --out folder of the interrupted run")
+	case f.bind != "" && c.About.Link == "":
+		return errors.New("--bind is this end of a --link, and there is none")
+	case c.TimeScale == 0:
+		return errors.New("--time-scale cannot be 0")
+	}
+	if c.Table, err = f.table(); err != nil {
+		return err
+	}
+	stack, err := parseTarget(c.About.IUT, c.Table, f.adapter)
+	if err != nil {
+		return err
+	}
+	if c.PICS, err = picsFor(stack, f.pics); err != nil {
+		return err
+	}
+	if c.Netem, err = netem.Parse(f.netem); err != nil {
+		return err
+	}
+	if f.nsap != "" {
+		if c.TesterNSAP, err = parseNSAP(f.nsap); err != nil {
+			return err
+		}
+	}
+	if c.Open = stack.open; f.hook != "" {
+		if c.Reconfigure, err = iut.Hook(f.hook, iut.Config{T1Min: c.PICS.Timers.T1Min, T1Max: c.PICS.Timers.T1Max}); err != nil {
+			return fmt.Errorf("--reconfigure: %w", err)
+		}
+	}
+	return nil
+}
+
+func picsFor(stack target, path string) (pics.PICS, error) {
+	switch {
+	case path != "":
+		return pics.Load(path)
+	case stack.pics == nil:
+		return pics.PICS{}, errors.New(`this IUT needs its PICS: give --pics FILE ("atnconform pics init" writes a proforma)`)
+	}
+	return *stack.pics, nil
+}
+
+func parseNSAP(text string) ([]byte, error) {
+	const longest = 20
+	nsap, err := hex.DecodeString(strings.NewReplacer(".", "", " ", "", "+", "").Replace(text))
+	if err != nil || len(nsap) == 0 || len(nsap) > longest {
+		return nil, fmt.Errorf("--nsap %q: want 1 to %d octets in hexadecimal", text, longest)
+	}
+	return nsap, nil
+}

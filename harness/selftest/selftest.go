@@ -1,0 +1,141 @@
+// Package selftest measures the suite itself: it must catch every planted fault
+// under the right clause, and accuse no stack of anything else.
+package selftest
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/refstack/variants"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+)
+
+// Result is the matrix of stacks against clauses.
+type Result struct {
+	Clauses []string
+	Rows    []Row
+	// Toothless lists the scenarios that no fault failed, if every fault was tried.
+	Toothless []string
+}
+
+// Row is one campaign.
+type Row struct {
+	Case
+	Faulty bool
+	// Verdicts follows Result.Clauses.
+	Verdicts []verdict.Verdict
+	// Missed is the clause that should have caught the fault and did not.
+	Missed string
+	// Accusations are the verdicts that wrong the stack.
+	Accusations []string
+	// Unseen says that the fault is finer than the stack's tick, and went unnoticed.
+	Unseen bool
+
+	breached []string
+}
+
+// Sound reports whether nothing was missed, and nobody wronged.
+func (r *Result) Sound() bool {
+	return len(r.Toothless) == 0 && !slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Missed != "" || len(row.Accusations) > 0 })
+}
+
+// Run plays a campaign for each case, on every core.
+func Run(ctx context.Context, cases []Case) (*Result, error) {
+	suite, err := features.Embedded()
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Rows: make([]Row, len(cases))}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, c := range cases {
+		group.Go(func() (err error) {
+			result.Rows[i], err = c.run(ctx)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	for _, clause := range suite.Clauses {
+		result.Clauses = append(result.Clauses, clause.ID)
+	}
+	result.Toothless = toothless(suite, result.Rows)
+	return result, nil
+}
+
+func toothless(suite features.Suite, rows []Row) []string {
+	untried, left := map[string]bool{}, map[string]bool{}
+	for _, name := range plantedFaults() {
+		untried[name] = true
+	}
+	for _, s := range suite.Scenarios() {
+		left[s.ID] = true
+	}
+	for _, row := range rows {
+		delete(untried, row.Stack)
+		for _, id := range row.breached {
+			if row.Faulty {
+				delete(left, id)
+			}
+		}
+	}
+	if len(untried) > 0 {
+		return nil
+	}
+	return slices.Sorted(maps.Keys(left))
+}
+
+func (c Case) run(ctx context.Context) (Row, error) {
+	stack, err := variants.Lookup(c.Stack, pics.DefaultTable())
+	if err != nil {
+		return Row{}, err
+	}
+	result, err := harness.Run(ctx, harness.Config{Open: iut.InProcess(c.Stack, stack.New), PICS: stack.PICS, Seed: c.Seed, VerdictsOnly: true})
+	if err == nil && result.Interrupted {
+		err = fmt.Errorf("%s", strings.Join(result.Campaign.Notes, " "))
+	}
+	if err != nil {
+		return Row{}, fmt.Errorf("reference:%s: %w", c.Stack, err)
+	}
+	return grade(c, stack, result.Campaign.Clauses), nil
+}
+
+// grade holds a campaign's verdicts against what the catalogue knows to be true of the stack.
+func grade(c Case, stack variants.Stack, clauses []verdict.Clause) Row {
+	row := Row{Case: c, Faulty: slices.ContainsFunc(stack.Variants, variants.Variant.IsFault)}
+	verdicts := map[string]verdict.Verdict{}
+	for _, clause := range clauses {
+		row.Verdicts, verdicts[clause.ID] = append(row.Verdicts, clause.Verdict), clause.Verdict
+		for _, s := range clause.Scenarios {
+			if s.Verdict == clause.Level.Breach() {
+				row.breached = append(row.breached, s.ID)
+			}
+		}
+		wronged := clause.Verdict == clause.Level.Breach() && !stack.MayBreak(clause.ID) || clause.Verdict == verdict.Inconclusive && !row.Faulty
+		if wronged {
+			row.Accusations = append(row.Accusations, fmt.Sprintf("%s is %s: %s", clause.ID, clause.Verdict, clause.Reason))
+		}
+	}
+	for _, v := range stack.Variants {
+		caught := verdicts[v.Clause] == verdict.Fail || verdicts[v.Clause] == verdict.Deviation
+		switch {
+		case v.Clause == "" || caught:
+		case v.HiddenBy(stack.PICS.Timers.Granularity):
+			row.Unseen = true
+		default:
+			row.Missed = v.Clause
+		}
+	}
+	return row
+}

@@ -1,0 +1,76 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/atnconform/atnconform/harness/selftest"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/reports/internal/page"
+)
+
+var verdictMarks = map[verdict.Verdict]string{
+	verdict.Pass: ".", verdict.Fail: "F", verdict.Deviation: "d", verdict.Inconclusive: "?", verdict.NotApplicable: "-",
+}
+
+// PrintSelftest writes the matrix of stacks against clauses, then whatever is wrong in it, and the totals last.
+func PrintSelftest(w io.Writer, r *selftest.Result) error {
+	blocks := []page.Block{
+		page.Code(selftestMatrix(r)),
+		page.Text(". pass   F fail   d deviation   ? inconclusive   - not applicable"),
+	}
+	var faulty, missed, unseen, wronged int
+	for _, row := range r.Rows {
+		rerun := fmt.Sprintf("atnconform run --iut reference:%s --seed %d", row.Stack, row.Seed)
+		if row.Faulty {
+			faulty++
+		}
+		if row.Unseen {
+			unseen++
+		}
+		if row.Missed != "" {
+			missed++
+			blocks = append(blocks, page.Text(fmt.Sprintf("Missed under %s: %s", row.Missed, rerun)))
+		}
+		for _, accusation := range row.Accusations {
+			wronged++
+			blocks = append(blocks, page.Text(fmt.Sprintf("Wronged: %s: %s", rerun, accusation)))
+		}
+	}
+	if len(r.Toothless) > 0 {
+		blocks = append(blocks, page.Text("No fault fails "+strings.Join(r.Toothless, ", ")))
+	}
+	banner := page.Banner{Verdict: verdict.Pass, Headline: "The suite tells these stacks apart", Detail: fmt.Sprintf(
+		"Faulty stacks: %d caught, %d missed, %d with a fault finer than their tick. Lawful stacks: %d. False accusations: %d.",
+		faulty-missed-unseen, missed, unseen, len(r.Rows)-faulty, wronged)}
+	if !r.Sound() {
+		banner.Verdict, banner.Headline = verdict.Fail, "The suite does not tell these stacks apart"
+	}
+	return page.Page{Title: "Selftest", Blocks: append(blocks, banner)}.Print(w)
+}
+
+// selftestMatrix has a column of one character for each clause, and each clause's id on a line that leads to it.
+func selftestMatrix(r *selftest.Result) string {
+	var out strings.Builder
+	for i, id := range r.Clauses {
+		fmt.Fprintf(&out, "%s%s\n", strings.Repeat("| ", i), id)
+	}
+	for _, row := range r.Rows {
+		for _, v := range row.Verdicts {
+			out.WriteString(verdictMarks[v] + " ")
+		}
+		out.WriteString(" " + cmp.Or(row.Stack, "reference"))
+		switch {
+		case row.Missed != "":
+			out.WriteString("  MISSED")
+		case len(row.Accusations) > 0:
+			out.WriteString("  WRONGED")
+		case row.Unseen:
+			out.WriteString("  (finer than the tick)")
+		}
+		out.WriteByte('\n')
+	}
+	return strings.TrimSuffix(out.String(), "\n")
+}

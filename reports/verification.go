@@ -1,0 +1,170 @@
+package reports
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+	"github.com/atnconform/atnconform/reports/internal/page"
+)
+
+// largestVerifiedFile is twice what the largest campaign that a run allows can write.
+const largestVerifiedFile = 512 << 20
+
+// Verification is a run's report folder, held against its evidence.
+type Verification struct {
+	// Mismatches are what is wrong with the folder, and Unchecked what this version cannot tell.
+	Mismatches, Unchecked []string
+
+	dir, toolVersion string
+	judged           *Run
+}
+
+// OpenVerification checks a folder's checksums and reads its files, of which it returns none if one is missing.
+func OpenVerification(dir, toolVersion string, evidence ...string) (*Verification, Files, error) {
+	names := append([]string{JSONFile, HTMLFile, JUnitFile, MarkdownFile, CucumberFile, PICSFile, TableFile}, evidence...)
+	v, stored := &Verification{dir: dir, toolVersion: toolVersion}, Files{}
+	for _, name := range names {
+		data, err := readLimited(filepath.Join(dir, name))
+		if err == nil {
+			stored[name] = data
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return nil, nil, err
+		}
+	}
+	var stated struct{ Kind string }
+	switch _ = json.Unmarshal(stored[JSONFile], &stated); { // Compare reports a damaged file
+	case len(stored) == 0:
+		return nil, nil, fmt.Errorf("%s holds no report; give the --out folder of a run", dir)
+	case stated.Kind != "" && stated.Kind != "run" && stored[CucumberFile] == nil:
+		return nil, nil, fmt.Errorf("%s holds a report of %q, and only that of a run can be verified", dir, stated.Kind)
+	}
+	var err error
+	if v.Mismatches, err = CheckSums(dir, names...); err != nil {
+		return nil, nil, err
+	}
+	if len(stored) < len(names) {
+		v.Mismatches, stored = append(v.Mismatches, "a file is missing, so the campaign cannot be judged again"), nil
+	}
+	return v, stored, nil
+}
+
+func readLimited(path string) ([]byte, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case !info.Mode().IsRegular() || info.Size() > largestVerifiedFile:
+		return nil, fmt.Errorf("%s is not an ordinary file of at most %d MiB", path, largestVerifiedFile>>20)
+	}
+	return os.ReadFile(path)
+}
+
+// Compare holds the stored files against a campaign that was judged again.
+func (v *Verification) Compare(judged Run, stored Files) error {
+	v.judged = &judged
+	var claimed verdict.Campaign
+	if err := json.Unmarshal(stored[JSONFile], &claimed); err != nil {
+		v.Mismatches = append(v.Mismatches, fmt.Sprintf("%s cannot be read: %v", JSONFile, err))
+		return nil
+	}
+	differences := campaignDifferences(claimed, judged.Campaign)
+	v.Mismatches = append(v.Mismatches, differences...)
+	lenient, err := judged.Files()
+	if err != nil {
+		return err
+	}
+	judged.Strict = true
+	strict, err := judged.Files()
+	if err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(lenient)) {
+		switch made := judged.Campaign.Setup.ToolVersion; {
+		case bytes.Equal(stored[name], lenient[name]), bytes.Equal(stored[name], strict[name]), name == JSONFile && len(differences) > 0:
+		case made != v.toolVersion:
+			v.Unchecked = append(v.Unchecked, fmt.Sprintf("%s is not as this version writes it; atnconform %s wrote it, and can check it", name, made))
+		default:
+			v.Mismatches = append(v.Mismatches, name+" is not what the evidence gives")
+		}
+	}
+	return nil
+}
+
+func campaignDifferences(claimed, judged verdict.Campaign) (found []string) {
+	differ := func(what string, said, given verdict.Verdict) {
+		if said != given {
+			found = append(found, fmt.Sprintf("%s: the report says %q, and the evidence gives %q", what, said, given))
+		}
+	}
+	differ("the verdict", claimed.Verdict, judged.Verdict)
+	for _, clause := range judged.Clauses {
+		i := slices.IndexFunc(claimed.Clauses, func(c verdict.Clause) bool { return c.ID == clause.ID })
+		if i < 0 {
+			found = append(found, "clause "+clause.ID+" is missing from the report")
+			continue
+		}
+		differ("clause "+clause.ID, claimed.Clauses[i].Verdict, clause.Verdict)
+		for _, s := range clause.Scenarios {
+			said := claimed.Clauses[i].Scenarios
+			k := slices.IndexFunc(said, func(c verdict.Scenario) bool { return c.ID == s.ID })
+			switch {
+			case k < 0:
+				found = append(found, "scenario "+s.ID+" is missing from the report")
+			case said[k].Verdict != s.Verdict:
+				differ("scenario "+s.ID, said[k].Verdict, s.Verdict)
+			case !reflect.DeepEqual(said[k].Checks, s.Checks):
+				found = append(found, "scenario "+s.ID+": a measurement, an expectation or a tolerance is not what the evidence gives")
+			}
+		}
+	}
+	return found
+}
+
+// Verdict is on the folder, not on the stack.
+func (v *Verification) Verdict() verdict.Verdict {
+	switch {
+	case len(v.Mismatches) > 0:
+		return verdict.Fail
+	case len(v.Unchecked) > 0:
+		return verdict.Inconclusive
+	}
+	return verdict.Pass
+}
+
+// Print writes what was found, with the conclusion last.
+func (v *Verification) Print(w io.Writer) error {
+	var blocks []page.Block
+	if r := v.judged; r != nil {
+		facts := page.Facts{
+			{Name: "Stack", Value: stackName(r.PICS)},
+			{Name: "Verdict on the stack, by the evidence", Value: string(r.Campaign.Verdict)},
+			{Name: "ATN6, by the evidence", Value: string(r.aprlVerdict())},
+		}
+		if blocks = append(blocks, facts); r.Table != pics.DefaultTable() {
+			blocks = append(blocks, page.Note("The campaign was judged against a Table 5.5-1 of its own, which is in "+TableFile+"."))
+		}
+		for _, note := range r.Campaign.Notes {
+			blocks = append(blocks, page.Note(note))
+		}
+	}
+	for _, text := range slices.Concat(v.Mismatches, v.Unchecked) {
+		blocks = append(blocks, page.Text(text))
+	}
+	banner := page.Banner{Verdict: v.Verdict(), Headline: map[verdict.Verdict]string{
+		verdict.Pass:         "The report matches its evidence",
+		verdict.Fail:         "The report does not match its evidence",
+		verdict.Inconclusive: "The report could be checked only in part",
+	}[v.Verdict()]}
+	return page.Page{Title: "Verification of a report", Subtitle: v.dir, Blocks: append(blocks, banner)}.Print(w)
+}
