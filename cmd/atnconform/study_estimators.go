@@ -27,7 +27,7 @@ func newStudyEstimatorsCommand() *cobra.Command {
 		Use:   "estimators [FILE]...",
 		Short: "Rank the timer estimators on a link's round-trip times",
 		Long: `Replay round-trip times through each estimator, and rank them by prediction error,
-needless retransmissions and idle time. A FILE is a capture, a CSV file or the output
+needless retransmissions and idle time. A FILE is a CSV file or the output
 of ping; "-" is standard input. With no FILE and no --netem, every link profile is studied.
 
 The estimators, with the defaults of their parameters:
@@ -50,7 +50,7 @@ The estimators, with the defaults of their parameters:
 	flags.StringArrayVar(&s.links, "netem", nil, "study a link, given as a profile or a tc-netem `SPEC`; may be repeated")
 	flags.StringArrayVar(&s.estimators, "estimator", nil, "compare `NAME[:PARAMETER=VALUE,...]`; may be repeated (default all)")
 	flags.StringVar(&s.baseline, "baseline", "jacobson", "count gains against this `ESTIMATOR`")
-	flags.DurationVar(&s.reading.RemoteAck, "ack-time", 0, "the peer's acknowledgement time, AR (default 0, or what a capture shows)")
+	flags.DurationVar(&s.reading.RemoteAck, "ack-time", 0, "the peer's acknowledgement time, AR (default 0)")
 	flags.DurationVar(&s.reading.Interval, "interval", 0, "time between packets, unless a file gives it (default a round trip; 1s for ping)")
 	flags.DurationVar(&s.options.Min, "t1-min", 0, "lower bound of the timeout (default none)")
 	flags.DurationVar(&s.options.Max, "t1-max", 0, "upper bound of the timeout (default none)")

@@ -101,7 +101,7 @@ func hasNumber(r row) bool { return slices.ContainsFunc(r.cells, isQuantity) }
 func splitHeading(rows []row) (layout, error) {
 	first := slices.IndexFunc(rows, hasNumber)
 	if first < 0 {
-		return layout{}, errors.New("no numbers found: expected a capture, the output of ping or a table of round-trip times")
+		return layout{}, errors.New("no numbers found: expected the output of ping or a table of round-trip times")
 	}
 	for i, r := range rows[:min(len(rows)-1, headRows)] {
 		if !isHeading(r, rows[i+1:]) {
