@@ -149,7 +149,7 @@ func (r Interop) junit() junit.Report {
 			}
 		}
 		if sum != c.Verdict {
-			suite.Cases = append(suite.Cases, junit.Case{Name: "data is checked both ways", Verdict: c.Verdict, Advisory: c.Excused, Message: c.Reason})
+			suite.Cases = append(suite.Cases, junit.Case{Name: "the cell as a whole", Verdict: c.Verdict, Advisory: c.Excused, Message: c.Reason})
 		}
 		report.Suites = append(report.Suites, suite)
 	}

@@ -97,10 +97,12 @@ func (a *attempt) judgeEnd(side int) {
 
 // judgeSingleCopy decides on a side that gave up without a retransmission, as one whose N is 1 does.
 func (a *attempt) judgeSingleCopy(side int, u *unit) {
-	if a.relay.ends[side].repeats {
-		a.conclude(verdict.Inconclusive, a.timed(fmt.Sprintf("%s ended the connection without repeating %v, though its N is more than 1", a.name(side), u)))
+	e := &a.relay.ends[side]
+	e.hasty = a.timed(fmt.Sprintf("%s ended the connection without repeating %v, though its N is more than 1", e.name, u))
+	if e.repeats {
+		a.conclude(verdict.Inconclusive, e.hasty)
 	} else {
-		a.giveUp(fmt.Sprintf("%s gave up after sending %v once, as with N = 1; the link lost or delayed it or its acknowledgement", a.name(side), u))
+		a.giveUp(fmt.Sprintf("%s gave up after sending %v once, as with N = 1; the link lost or delayed it or its acknowledgement", e.name, u))
 	}
 }
 

@@ -90,6 +90,13 @@ var _ = DescribeTable("A stack that breaks the protocol fails", func(meddle medd
 		}
 		return answer
 	}), "release", "5 octets that nobody sent"),
+	Entry("delivering each copy of an ED", meddler(func(s iut.Stack, r iut.Request) iut.Answer {
+		answer := s.Handle(r)
+		if ed, found := firstTPDU(r.Data); r.Op == iut.OpNPDU && found && ed.Type == osi.ED && len(answer.Events) == 1 {
+			answer.Events = append(answer.Events, iut.Event{Kind: iut.EventExpedited, Conn: 1, Data: ed.Data})
+		}
+		return answer
+	}), "expedited", "expedited TSDU 6 a second time"),
 	Entry("chattering without end", meddler(func(_ iut.Stack, r iut.Request) iut.Answer {
 		noise := iut.Event{Kind: iut.EventNPDU, Data: bytes.Repeat([]byte{0x55}, 20)}
 		return iut.Answer{Events: []iut.Event{noise}, Waking: true, Wake: r.Now + time.Millisecond}
@@ -108,6 +115,17 @@ var _ = Describe("Giving up", func() {
 		result := against(tuned(func(o *refstack.Options) { o.MaxTransmissions = 1 }), "delay 1s")
 		Expect(cellsOf(result)).To(HaveEach(judged(verdict.Pass, "lawfully ended every attempt at loss")))
 		Expect(cellsOf(result)[0].Exercises).To(ContainElement(HaveField("GiveUps", ContainElement(ContainSubstring("as with N = 1")))))
+	})
+
+	It("is no pass after one copy, for a stack that later sends more", func() {
+		const largeDT = 1000
+		squeamish := meddled(func(s iut.Stack, r iut.Request) iut.Answer {
+			if r.Op == iut.OpNPDU && len(r.Data) > largeDT {
+				r = iut.Request{Op: iut.OpDisconnect, Conn: 1, Now: r.Now}
+			}
+			return s.Handle(r)
+		})
+		Expect(cellsOf(against(squeamish, "delay 1s", "large-tsdus", "loss"))[0]).To(judged(verdict.Inconclusive, "its N is more than 1"))
 	})
 
 	It("leaves the verdict to the other profiles, unless the link was asked for", func() {

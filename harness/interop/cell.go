@@ -55,6 +55,11 @@ func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec
 	// A real-clock stack would go on with its connection while other pairs have their turn.
 	r.reset("", nil)
 	cell.conclude(parties, delivered, m.defaultLinks)
+	for _, e := range r.ends {
+		if e.repeats && e.hasty != "" && cell.Verdict == verdict.Pass {
+			cell.Verdict, cell.Reason = verdict.Inconclusive, e.hasty
+		}
+	}
 	return cell, errors.Join(r.captureErr, closeCaptures(r, files))
 }
 

@@ -15,7 +15,7 @@ type sighting struct {
 	from int
 	at   time.Duration
 	kind osi.Type
-	// index counts a DT from the start of the connection.
+	// index counts a DT or an ED from the start of the connection.
 	index int
 	// repeat marks a retransmission.
 	repeat bool
@@ -63,6 +63,20 @@ func reordering() disturbance {
 		npdus[s.from]++
 		return treatment{hold: late, free: s.kind == osi.DT && !late, duplicate: npdus[s.from]%5 == 1}
 	}
+}
+
+// overtakingAtWrap lets the DT that is numbered 0 again overtake the one before it.
+func overtakingAtWrap() disturbance {
+	const highest = 127
+	return func(s sighting) treatment {
+		late := s.kind == osi.DT && !s.repeat && s.index == highest
+		return treatment{hold: late, free: s.kind == osi.DT && !late}
+	}
+}
+
+// doubledED duplicates every other ED.
+func doubledED() disturbance {
+	return func(s sighting) treatment { return treatment{duplicate: s.kind == osi.ED && s.index%2 == 1} }
 }
 
 // outage drops everything from midway up to and including the first retransmission.

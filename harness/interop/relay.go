@@ -58,6 +58,8 @@ type end struct {
 	*party
 	wake    time.Duration
 	capture *capture.Writer
+	// hasty describes a give-up after one copy, which was not lawful if the stack repeats a DT later.
+	hasty string
 }
 
 func newRelay(ctx context.Context, parties [2]*party, spec netem.Spec, seed uint64, timeScale float64) *relay {

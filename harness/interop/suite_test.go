@@ -58,13 +58,12 @@ func tuned(change func(*refstack.Options)) interop.Stack {
 	return interop.Stack{IUT: "tuned", Open: iut.InProcess("tuned", func() iut.Stack { return refstack.New(options) })}
 }
 
-func holds(npdu []byte, kind osi.Type) bool {
+func firstTPDU(npdu []byte) (t osi.TPDU, found bool) {
 	decoded, err := osi.DecodeNPDU(npdu)
-	if err != nil {
-		return false
+	if err == nil {
+		t, err = osi.DecodeTPDU(decoded.Data, osi.Normal)
 	}
-	t, err := osi.DecodeTPDU(decoded.Data, osi.Normal)
-	return err == nil && t.Type == kind
+	return t, err == nil
 }
 
 func withholding(unwanted func(iut.Event) bool) meddler {
@@ -76,7 +75,10 @@ func withholding(unwanted func(iut.Event) bool) meddler {
 }
 
 func neverSending(kind osi.Type) meddler {
-	return withholding(func(e iut.Event) bool { return e.Kind == iut.EventNPDU && holds(e.Data, kind) })
+	return withholding(func(e iut.Event) bool {
+		t, found := firstTPDU(e.Data)
+		return e.Kind == iut.EventNPDU && found && t.Type == kind
+	})
 }
 
 func neverTelling(kind iut.EventKind) meddler {
