@@ -120,12 +120,12 @@ var _ = Describe("Giving up", func() {
 	It("is no pass after one copy, for a stack that later sends more", func() {
 		const largeDT = 1000
 		squeamish := meddled(func(s iut.Stack, r iut.Request) iut.Answer {
-			if r.Op == iut.OpNPDU && len(r.Data) > largeDT {
+			if dt, _ := firstTPDU(r.Data); r.Op == iut.OpNPDU && len(r.Data) > largeDT && dt.Number == 5 {
 				r = iut.Request{Op: iut.OpDisconnect, Conn: 1, Now: r.Now}
 			}
 			return s.Handle(r)
 		})
-		Expect(cellsOf(against(squeamish, "delay 1s", "large-tsdus", "loss"))[0]).To(judged(verdict.Inconclusive, "its N is more than 1"))
+		Expect(cellsOf(against(squeamish, "delay 1s rate 9600bit", "large-tsdus", "loss"))[0]).To(judged(verdict.Inconclusive, "its N is more than 1"))
 	})
 
 	It("leaves the verdict to the other profiles, unless the link was asked for", func() {
