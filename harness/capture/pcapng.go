@@ -66,6 +66,8 @@ type pcapngReader struct {
 	ports    []*pcapngPort
 	names    int
 	evidence bool
+	// scopes counts the interfaces of evidence, over all sections.
+	scopes int
 }
 
 type pcapngPort struct {
@@ -110,7 +112,7 @@ func (f *pcapngReader) block() (kind uint32, body []byte, err error) {
 	kind, length := f.order.uint32(head), f.order.uint32(head[4:])
 	switch {
 	case length < blockOverhead || length%4 != 0 || length > math.MaxInt32:
-		return 0, nil, fmt.Errorf("%w: a block's length is %d", errDamaged, length)
+		return 0, nil, fmt.Errorf("%w: a block's length is %d", ErrDamaged, length)
 	case kind != blockPacket && kind != blockObsoletePacket && kind != blockSection && kind != blockInterface:
 		return kind, nil, f.source.skip(int(length))
 	case length > maxBlockLen:
@@ -121,7 +123,7 @@ func (f *pcapngReader) block() (kind uint32, body []byte, err error) {
 		return 0, nil, err
 	}
 	if f.order.uint32(b[length-4:]) != length {
-		return 0, nil, fmt.Errorf("%w: a block's two lengths differ", errDamaged)
+		return 0, nil, fmt.Errorf("%w: a block's two lengths differ", ErrDamaged)
 	}
 	return kind, b[8 : length-4], nil
 }
@@ -133,14 +135,14 @@ func (f *pcapngReader) options(b []byte) iter.Seq2[uint16, []byte] {
 			if code == 0 || end > len(b) || !yield(code, b[4:end]) {
 				return
 			}
-			b = b[(end+3)&^3:]
+			b = b[min((end+3)&^3, len(b)):]
 		}
 	}
 }
 
 func (f *pcapngReader) section(body []byte) error {
 	if len(body) < sectionFixedLen || f.order.uint32(body) != byteOrderMagic || f.order.uint16(body[4:]) != 1 {
-		return fmt.Errorf("%w: a section is not of pcapng version 1", errDamaged)
+		return fmt.Errorf("%w: a section is not of pcapng version 1", ErrDamaged)
 	}
 	f.ports, f.names, f.evidence = nil, 0, false
 	for code, value := range f.options(body[sectionFixedLen:]) {
@@ -151,7 +153,7 @@ func (f *pcapngReader) section(body []byte) error {
 
 func (f *pcapngReader) addPort(body []byte) error {
 	if len(body) < portFixedLen {
-		return fmt.Errorf("%w: an interface is not described in full", errDamaged)
+		return fmt.Errorf("%w: an interface is not described in full", ErrDamaged)
 	}
 	p := &pcapngPort{port: port{link: f.order.uint16(body)}, numerator: uint64(time.Microsecond), denominator: 1}
 	for code, value := range f.options(body[portFixedLen:]) {
@@ -162,7 +164,7 @@ func (f *pcapngReader) addPort(body []byte) error {
 			p.offset = time.Duration(f.order.uint64(value)) * time.Second
 		case code == optionResolution && len(value) == 1:
 			if !p.setResolution(value[0]) {
-				return fmt.Errorf("%w: no 64-bit timestamp can have the resolution %#02x", errDamaged, value[0])
+				return fmt.Errorf("%w: no 64-bit timestamp can have the resolution %#02x", ErrDamaged, value[0])
 			}
 		}
 	}
@@ -170,7 +172,8 @@ func (f *pcapngReader) addPort(body []byte) error {
 		return fmt.Errorf("a section has more than %d interfaces, or more than %d MiB of their names", maxPorts, maxPortNames>>20)
 	}
 	if f.evidence {
-		p.scope = len(f.ports) + 1
+		f.scopes++
+		p.scope = f.scopes
 	}
 	p.tick = time.Duration(p.numerator / p.denominator)
 	f.ports = append(f.ports, p)
@@ -207,7 +210,7 @@ func (p *pcapngPort) time(units uint64) time.Duration {
 
 func (f *pcapngReader) packet(kind uint32, body []byte, r *record) error {
 	if len(body) < packetFixedLen {
-		return fmt.Errorf("%w: a packet block is too short", errDamaged)
+		return fmt.Errorf("%w: a packet block is too short", ErrDamaged)
 	}
 	id, length := f.order.uint32(body), f.order.uint32(body[12:])
 	if kind == blockObsoletePacket {
@@ -217,10 +220,10 @@ func (f *pcapngReader) packet(kind uint32, body []byte, r *record) error {
 	case length > MaxFrameLen:
 		return errTooLong
 	case id >= uint32(len(f.ports)) || int(length) > len(body)-packetFixedLen:
-		return fmt.Errorf("%w: a packet has no interface, or is longer than its block", errDamaged)
+		return fmt.Errorf("%w: a packet has no interface, or is longer than its block", ErrDamaged)
 	}
 	p := f.ports[id]
 	units := uint64(f.order.uint32(body[4:]))<<32 | uint64(f.order.uint32(body[8:]))
-	*r = record{at: p.time(units), port: &p.port, data: body[packetFixedLen:][:length]}
+	*r = record{at: p.time(units), port: &p.port, snapped: length < f.order.uint32(body[16:]), data: body[packetFixedLen:][:length]}
 	return nil
 }

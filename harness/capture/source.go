@@ -2,6 +2,8 @@ package capture
 
 import (
 	"bufio"
+	"compress/flate"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -14,16 +16,13 @@ const MaxFrameLen = 256 << 10
 // maxBlockLen bounds a pcapng block that must be understood, and a line of JSON.
 const maxBlockLen = 2 * MaxFrameLen
 
+// The errors after which the frames that were read before are still good.
 var (
-	errCutOff  = errors.New("the file is cut off")
-	errDamaged = errors.New("the file is damaged")
-	errTooLong = fmt.Errorf("a frame is longer than the limit of %d octets, or the file is damaged", MaxFrameLen)
+	ErrCutOff  = errors.New("the file is cut off")
+	ErrDamaged = errors.New("the file is damaged")
 )
 
-// The link types, as the registry of tcpdump.org numbers them.
-const (
-	linkEthernet = 1
-)
+var errTooLong = fmt.Errorf("a frame is longer than the limit of %d octets, or the file is damaged", MaxFrameLen)
 
 // port is an interface on which frames were captured.
 type port struct {
@@ -39,6 +38,8 @@ type port struct {
 type record struct {
 	at      time.Duration
 	untimed bool
+	// snapped says that only the start of the frame was kept.
+	snapped bool
 	port    *port
 	data    []byte
 }
@@ -54,7 +55,7 @@ func newSource(in io.Reader) source { return source{bufio.NewReaderSize(in, maxB
 func (s source) peek(n int) ([]byte, error) {
 	b, err := s.Peek(n)
 	if err != nil && (len(b) > 0 || !errors.Is(err, io.EOF)) {
-		err = cutOffIfEnded(err)
+		err = explain(err)
 	}
 	return b, err
 }
@@ -62,21 +63,25 @@ func (s source) peek(n int) ([]byte, error) {
 func (s source) take(n int) ([]byte, error) {
 	b, err := s.Peek(n)
 	if err != nil {
-		return nil, cutOffIfEnded(err)
+		return nil, explain(err)
 	}
 	return b, s.skip(n)
 }
 
 func (s source) skip(n int) error {
 	if _, err := s.Discard(n); err != nil {
-		return cutOffIfEnded(err)
+		return explain(err)
 	}
 	return nil
 }
 
-func cutOffIfEnded(err error) error {
+// explain turns an error in mid-stream into one of ours.
+func explain(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return errCutOff
+		return ErrCutOff
+	}
+	if _, corrupt := errors.AsType[flate.CorruptInputError](err); corrupt || errors.Is(err, gzip.ErrChecksum) || errors.Is(err, gzip.ErrHeader) {
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return err
 }

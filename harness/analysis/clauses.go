@@ -1,0 +1,148 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+)
+
+const timerSection = "5.5.2.6."
+
+// judged gives each clause its number, the profile that it is for, and what a recording must hold to show it met.
+var judged = [clauses]struct {
+	id      string
+	profile pics.Profile
+	needs   string
+}{
+	backOff:          {"5.5.2.6.4.1", "", "two timeouts of one TPDU, below the upper bound"},
+	karn:             {"5.5.2.6.4.2", "", "timeouts of two TPDUs with no valid sample between them, below the upper bound"},
+	declaredBounds:   {"5.5.2.6.5.1", "", "T1 at each of its bounds"},
+	tableBounds:      {"5.5.2.6.5.3", pics.AirGround, "T1 at each of the table's bounds"},
+	airGroundInitial: {"5.5.2.6.5.6", pics.AirGround, "the first timeout of a CR or CC"},
+	groundInitial:    {"5.5.2.6.5.7", pics.GroundGround, "the first timeout of a CR or CC, at the declared initial value"},
+}
+
+func (a *analyzer) clauses() ([]verdict.Clause, error) {
+	suite, err := features.Embedded()
+	if err != nil {
+		return nil, err
+	}
+	var results []verdict.Clause
+	for _, text := range suite.Clauses {
+		if !strings.HasPrefix(text.ID, timerSection) {
+			continue
+		}
+		result := verdict.Clause{
+			ID: text.ID, Level: text.Level, Title: text.Title, Requirement: text.Requirement,
+			Verdict: verdict.Inconclusive, Reason: `A recording cannot show this; "atnconform run" tests it.`,
+		}
+		for c := range clauses {
+			if judged[c].id == text.ID {
+				a.decide(c, &result)
+			}
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+func (a *analyzer) decide(c clause, result *verdict.Clause) {
+	account, about := &a.ledger[c], judged[c]
+	isBound := c == declaredBounds || c == tableBounds
+	switch {
+	case account.failedSenders > 0:
+		result.Verdict, result.Reason = verdict.Fail, "Broken by "+count(account.failedSenders, "sender")+"."
+		result.Scenarios = a.scenarios(about.id, account.proven, verdict.Fail)
+	case a.PICS == nil && c != backOff && c != karn:
+		result.Reason = "It needs a PICS, which gives the profile and the bounds."
+	case about.profile != "" && about.profile != a.PICS.Profile:
+		result.Verdict, result.Reason = verdict.NotApplicable, "The PICS declares the "+string(a.PICS.Profile)+" profile."
+	case account.doubtedCount > 0:
+		result.Reason = fmt.Sprintf("%s agreed with it and %d did not, but nothing is proven.", count(account.agreedCount, "timeout"), account.doubtedCount)
+		result.Scenarios = a.scenarios(about.id, account.doubted, verdict.Inconclusive)
+	case account.agreedCount > 0 && (!isBound || account.reached):
+		result.Verdict, result.Reason = verdict.Pass, "Met by "+count(account.agreedCount, "timeout")+", and contradicted by none."
+		result.Scenarios = a.scenarios(about.id, account.agreed, verdict.Pass)
+	default:
+		result.Reason = "No violation was seen. To show it met, a capture must hold " + about.needs + "."
+	}
+}
+
+// scenarios gives each connection's findings, in the order of the capture.
+func (a *analyzer) scenarios(id string, findings []finding, v verdict.Verdict) []verdict.Scenario {
+	slices.SortStableFunc(findings, func(f, g finding) int {
+		return cmp.Or(cmp.Compare(f.connection, g.connection), cmp.Compare(f.source, g.source), cmp.Compare(f.frames[3].at, g.frames[3].at))
+	})
+	var scenarios []verdict.Scenario
+	for i := range findings {
+		f := &findings[i]
+		if i == 0 || f.connection != findings[i-1].connection || f.source != findings[i-1].source {
+			title := fmt.Sprintf("Connection %d, from %s to %s", f.connection, f.source, f.destination)
+			if f.label != "" {
+				title += " (" + f.label + ")"
+			}
+			scenarios = append(scenarios, verdict.Scenario{ID: id + "/" + strconv.Itoa(len(scenarios)+1), Title: title, Verdict: v, Steps: []verdict.Step{}})
+		}
+		last := &scenarios[len(scenarios)-1]
+		last.Checks = append(last.Checks, a.check(f, v))
+	}
+	return scenarios
+}
+
+func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
+	c := verdict.Check{
+		Verdict: v, Seen: spell(f.seen), Expected: spell(f.least), Reason: f.excuse, What: "T1 of a " + f.kind.String(),
+		Tolerance: (f.tolerance + f.tick/2).Round(time.Millisecond).Seconds(),
+	}
+	if v == verdict.Fail {
+		c.Tolerance = (f.tolerance + f.tick/2 + f.slack).Round(time.Millisecond).Seconds()
+	}
+	if f.most != f.least {
+		c.Expected += " to " + spell(f.most)
+	}
+	switch f.class.clause {
+	case backOff:
+		c.What += " after a timeout of " + spell(f.earlier)
+	case karn:
+		c.What += fmt.Sprintf(" after a %s timed out at %s, with no valid sample since", f.earlierKind, spell(f.earlier))
+	case airGroundInitial:
+		c.What = "First " + c.What
+	case groundInitial:
+		c.What, c.Expected = "First "+c.What, "more than "+spell(f.least)
+	}
+	switch {
+	case v != verdict.Fail:
+	case f.longer > 0:
+		c.Reason = "That is not the upper bound, since T1 is " + spell(f.longer) + " in the last frame cited."
+	case f.class.steady:
+		c.Reason = "The copies come at a steady pace, which delay on the way cannot explain."
+	}
+	var files []string
+	for _, m := range slices.Compact(slices.Clone(f.frames[:])) {
+		if m.frame != 0 {
+			c.Frames, files = append(c.Frames, int(m.frame)), append(files, a.result.Inputs[m.input].Name)
+		}
+	}
+	if len(a.result.Inputs) > 1 {
+		c.What += ", in " + strings.Join(slices.Compact(files), " and then ")
+	}
+	return c
+}
+
+func spell(d time.Duration) string {
+	return strconv.FormatFloat(float64(d.Round(time.Millisecond).Milliseconds())/1000, 'f', -1, 64) + " s"
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

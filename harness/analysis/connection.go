@@ -1,0 +1,90 @@
+package analysis
+
+import (
+	"container/list"
+	"time"
+)
+
+// connection is two senders. One of them may never be heard.
+type connection struct {
+	senders [2]*sender
+	// number is given when the connection is first spoken of.
+	number int
+	first  moment
+	last   time.Duration
+
+	handshake, closed bool
+	// guessed says that the two directions may not belong together, so that nothing is judged.
+	guessed bool
+
+	Counts
+	sumRTT time.Duration
+
+	place  *list.Element
+	placed time.Duration
+}
+
+func newConnection(a *analyzer, p *path) *connection {
+	both := &struct {
+		connection
+		sides [2]sender
+	}{}
+	c := &both.connection
+	c.first, c.last, c.placed = a.now, a.now.at, a.now.at
+	for i, path := range [2]*path{p, p.back} {
+		both.sides[i] = sender{a: a, conn: c, side: i, path: path, peer: &both.sides[1-i]}
+		c.senders[i] = &both.sides[i]
+	}
+	return c
+}
+
+// begin marks a connection that is seen from its start.
+func (c *connection) begin(initiator *sender) {
+	c.handshake, initiator.initiator = true, true
+	for _, s := range c.senders {
+		s.started, s.edgeKnown = true, true
+		s.formula.t1 = s.path.rules.declaredInitial
+	}
+}
+
+func (c *connection) isOver(now time.Duration) bool {
+	silence := (now - c.last).Abs()
+	return silence > longestSilence || c.closed && silence > longestSilence/8
+}
+
+func (a *analyzer) numberOf(c *connection) int {
+	if c.number == 0 {
+		a.tally.numbered++
+		c.number = a.tally.numbered
+	}
+	return c.number
+}
+
+// describe adds a connection that is over to the result.
+func (a *analyzer) describe(c *connection) {
+	a.result.Summary.add(&c.Counts)
+	from := c.senders[0]
+	if from.peer.initiator {
+		from = from.peer
+	}
+	oneWay := !from.heard || !from.peer.heard
+	if from.half && oneWay {
+		// Halves that never showed which belongs to which still pair off, one for one.
+		if back := from.path.back; back.unpaired > 0 && back != from.path {
+			back.unpaired--
+			return
+		}
+		from.path.unpaired++
+	}
+	a.result.Summary.Connections++
+	described := Connection{
+		Number: a.numberOf(c), From: from.path.source, To: from.peer.path.source, Label: from.path.label,
+		Handshake: c.handshake, OneWay: oneWay,
+		File: a.result.Inputs[c.first.input].Name, Frame: int(c.first.frame),
+		Start: c.first.at.Seconds(), Duration: (c.last - c.first.at).Seconds(), Counts: c.Counts,
+	}
+	if c.ValidSamples > 0 {
+		described.MeanRTT = (c.sumRTT / time.Duration(c.ValidSamples)).Seconds()
+	}
+	a.keep(&described)
+}

@@ -1,0 +1,171 @@
+package analysis
+
+import (
+	"math"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// judge holds one measured timeout to each clause.
+type judge struct {
+	*sender
+	history *history
+	rules   *rules
+	now     *expiry
+}
+
+func seconds(s float64) time.Duration {
+	return time.Duration(min(s, 24*time.Hour.Seconds()) * float64(time.Second))
+}
+
+func (j judge) newFinding(clause clause, strain time.Duration) finding {
+	e := j.now
+	return finding{
+		class:      class{clause: clause, kind: e.kind, steady: j.history.steady >= steadyRun},
+		connection: j.a.numberOf(j.conn), kind: e.kind, frames: [citedFrames]moment{2: e.from, 3: e.to},
+		seen: e.interval(), strain: strain, tolerance: j.tolerance(), tick: j.rules.tick, unnumbered: !e.complete,
+	}
+}
+
+func (j judge) bounds() {
+	j.within(declaredBounds, j.rules.lower, j.rules.upper)
+	j.within(tableBounds, j.rules.table.Minimum, j.rules.table.Maximum)
+}
+
+func (j judge) within(clause clause, lower, upper time.Duration) {
+	if upper == 0 {
+		return
+	}
+	e, tolerance := j.now, j.tolerance()
+	f := j.newFinding(clause, 0)
+	f.least, f.most = lower, upper
+	switch exact := e.complete && e.shortest() == e.interval(); {
+	case e.interval() < lower-tolerance:
+		f.strain = lower - e.interval()
+	case e.complete && e.shortest() > upper+tolerance:
+		f.strain, f.seen, f.class.long = e.shortest()-upper, e.shortest(), true
+	case exact && e.interval() <= lower+tolerance && lower > 2*tolerance:
+	case exact && e.interval() >= upper-tolerance:
+		f.class.long = true
+	default:
+		return
+	}
+	j.history.submit(j.sender, &f)
+}
+
+// initial judges the first interval that is seen of a CR or CC. Earlier copies may have been missed, and would lengthen it.
+func (j judge) initial() {
+	e, r, tolerance := j.now, j.rules, j.tolerance()
+	if e.copies != 1 || e.kind != osi.CR && e.kind != osi.CC {
+		return
+	}
+	if nominal := r.table.Nominal; nominal > 0 {
+		strain := math.Inf(1)
+		for _, reading := range e.readings {
+			strain = min(strain, backOffStrain(estimate{value: nominal.Seconds()}, reading.first, 0, mostHidden, max(r.upper, nominal)))
+		}
+		f := j.newFinding(airGroundInitial, seconds(strain))
+		if f.least, f.most = nominal, nominal; f.strain > tolerance || (e.interval()-nominal).Abs() <= tolerance {
+			j.history.submit(j.sender, &f)
+		}
+	}
+	if r.longestRTT > 0 {
+		f := j.newFinding(groundInitial, max(r.longestRTT-e.interval(), 0))
+		declared := (e.interval()-r.declaredInitial).Abs() <= tolerance && e.interval() > r.longestRTT+tolerance
+		if f.least = r.longestRTT; f.strain > tolerance || declared {
+			j.history.submit(j.sender, &f)
+		}
+	}
+}
+
+// step compares a timeout with the one before: back-off if they are of one TPDU, and Karn's rule if not.
+func (j judge) step(before *expiry) {
+	e, tolerance := j.now, j.tolerance()
+	clause, most := backOff, int(e.resends-before.armed.resends)
+	if e.kind != before.kind || e.number != before.number {
+		if j.path.gapSince(before.own) > 0 {
+			return
+		}
+		if clause = karn; !e.complete {
+			most += mostHidden
+		}
+	}
+	strain, once := j.fit(before, most)
+	f := j.newFinding(clause, strain)
+	f.frames[0], f.frames[1], f.earlier, f.earlierKind = before.from, before.to, before.interval(), before.kind
+	f.least, f.most = j.rules.bounded(2*before.shortest()), j.rules.bounded(before.interval()<<min(most, mostHidden))
+	f.class.kind, f.class.long = before.kind, e.interval() > 2*before.interval()
+	f.class.undoubled = clause == karn && !f.class.long && e.interval() >= before.shortest()-2*tolerance
+	if f.class.steady {
+		f.frames[0] = j.history.steadySince
+	}
+	switch {
+	case strain <= tolerance && once <= tolerance && before.shortest() > 6*tolerance && (j.rules.upper == 0 || e.interval() < j.rules.upper-tolerance):
+		f.most = f.least
+	case strain <= tolerance:
+		return // It is lawful, but would look the same without doubling.
+	case j.rules.upper == 0:
+		j.withoutBound(&f, before)
+	}
+	j.history.submit(j.sender, &f)
+}
+
+// fit carries the strain of the earlier readings over to the new ones. It returns the
+// least, and the least under which T1 doubled exactly once with no copy unseen.
+func (j judge) fit(before *expiry, most int) (strain, once time.Duration) {
+	var strains [int(designs) * (mostHidden + 1)]float64
+	best, bestOnce := math.Inf(1), math.Inf(1)
+	for i, now := range j.now.readings {
+		strains[i] = math.Inf(1)
+		for _, earlier := range before.readings {
+			if earlier.design != now.design {
+				continue
+			}
+			carried := max(now.strain, earlier.strain)
+			strains[i] = min(strains[i], max(carried, backOffStrain(earlier.last, now.first, 1, most, j.rules.upper)))
+			if now.hidden+earlier.hidden == 0 {
+				bestOnce = min(bestOnce, max(carried, earlier.last.times(2).strainTo(now.first)))
+			}
+		}
+		best = min(best, strains[i])
+	}
+	// One bad step must not be held against the next.
+	if seconds(best) <= j.tolerance() {
+		for i := range j.now.readings {
+			j.now.readings[i].strain = strains[i]
+		}
+	}
+	return seconds(best), seconds(bestOnce)
+}
+
+// withoutBound excuses a step that fell short of doubling, since it may have met the upper bound.
+func (j judge) withoutBound(f *finding, before *expiry) {
+	h := j.history
+	switch fall := (before.shortest() - f.seen) / 2; {
+	case !j.now.complete || !before.complete:
+		f.excuse = "Without data unit identifiers or a declared upper bound, copies missing from the capture could explain it."
+	case f.seen >= 2*before.interval():
+	case fall > f.tolerance:
+		f.strain = min(f.strain, fall)
+	default:
+		if h.plateau == nil || f.seen < h.plateau.seen {
+			kept := *f
+			h.plateau = &kept
+		}
+		f.excuse = "Without a PICS, this could be the upper bound."
+	}
+}
+
+// plateau withdraws that excuse once the connection has shown a longer T1.
+func (j judge) plateau() {
+	h, e := j.history, j.now
+	if e.complete && e.shortest() > h.longest {
+		h.longest, h.longestFrame = e.shortest(), e.to
+	}
+	if f := h.plateau; f != nil && h.longest-f.seen > 4*f.tolerance {
+		f.strain, f.longer, f.frames[4], f.class.steady = min(f.strain, (h.longest-f.seen)/2), h.longest, h.longestFrame, false
+		h.plateau = nil
+		h.submit(j.sender, f)
+	}
+}

@@ -1,0 +1,100 @@
+package analysis
+
+import (
+	"math"
+	"time"
+)
+
+// design is a lawful choice of when a timer starts. A stack keeps to one.
+type design uint8
+
+const (
+	// onCopy gives each TPDU a timer.
+	onCopy design = iota
+	// onProgress has one timer, which a partial AK restarts.
+	onProgress
+	// onAnyTraffic has one timer, which each TPDU that is sent restarts too.
+	onAnyTraffic
+	designs
+)
+
+// mostHidden is how many copies in a row a capture without identifiers is feared to lack.
+const mostHidden = 10
+
+// reading is one way to explain an interval: a design, and a number of copies that the capture missed.
+type reading struct {
+	design design
+	hidden int
+	// first and last are T1 at the interval's start and end.
+	first, last estimate
+	// strain is the least error in each interval, in seconds, with which this reading fits all that came before.
+	strain float64
+}
+
+// estimate is a value of T1 in seconds. An error in each measured interval moves it gain times as far.
+type estimate struct{ value, gain float64 }
+
+func (e estimate) times(factor float64) estimate { return estimate{e.value * factor, e.gain * factor} }
+
+// strainTo is the error in each interval that would make two estimates agree.
+func (e estimate) strainTo(other estimate) float64 {
+	return math.Abs(e.value-other.value) / (e.gain + other.gain)
+}
+
+// strainToReach is the error that would raise an estimate to a bound.
+func (e estimate) strainToReach(bound float64) float64 {
+	if e.value >= bound {
+		return 0
+	}
+	return (bound - e.value) / e.gain
+}
+
+// read lists the readings of a timeout. One that puts T1 under the lower bound is strained, unless all do.
+func (e *expiry) read(r *rules, tolerance time.Duration) {
+	for d, start := range e.starts {
+		t1 := estimate{(e.to.at - start).Seconds(), 1}
+		e.readings = append(e.readings, reading{design: design(d), first: t1, last: t1})
+		for hidden := 1; !e.complete && r.upper > 0 && hidden <= mostHidden; hidden++ {
+			first, last := split(t1.value, hidden, r.upper.Seconds())
+			e.readings = append(e.readings, reading{design: design(d), hidden: hidden, first: first, last: last})
+		}
+	}
+	if e.interval()+tolerance >= r.lower {
+		for i := range e.readings {
+			e.readings[i].strain = e.readings[i].first.strainToReach(r.lower.Seconds())
+		}
+	}
+}
+
+// split finds the back-off that fills an interval if it holds so many copies unseen.
+func split(interval float64, hidden int, upper float64) (first, last estimate) {
+	for capped := 0; ; capped++ {
+		doublings := hidden - capped
+		parts := math.Ldexp(1, doublings+1) - 1
+		first = estimate{(interval - float64(capped)*upper) / parts, float64(hidden+1) / parts}
+		last = first.times(math.Ldexp(1, doublings))
+		if last.value > upper && doublings > 0 {
+			continue
+		}
+		if capped > 0 {
+			last = estimate{upper, 1}
+		}
+		return first, last
+	}
+}
+
+// backOffStrain is the error that would make t1 the result of doubling an earlier
+// value from least to most times, under an upper bound that may be unknown.
+func backOffStrain(earlier, t1 estimate, least, most int, upper time.Duration) float64 {
+	const enough = 24
+	strain := math.Inf(1)
+	for doublings := least; doublings <= min(most, enough); doublings++ {
+		doubled := earlier.times(math.Ldexp(1, doublings))
+		// Doubling past the bound is for another clause to find.
+		strain = min(strain, doubled.strainTo(t1))
+		if upper > 0 {
+			strain = min(strain, max(doubled.strainToReach(upper.Seconds()), t1.strainTo(estimate{value: upper.Seconds()})))
+		}
+	}
+	return strain
+}

@@ -1,0 +1,201 @@
+package analysis
+
+import (
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// timer is what the frames prove about one sender's T1.
+type timer struct {
+	// epoch changes whenever T1 may lawfully have become anything, as on a valid sample.
+	epoch uint32
+	// A timer that was started before blindUntil cannot be measured.
+	blindUntil uint32
+	// resends counts the copies sent, each of which may have doubled T1.
+	resends  uint32
+	lastSend moment
+
+	// history is made at the first timeout, which most senders never have.
+	history *history
+}
+
+// history is the timeouts of one sender.
+type history struct {
+	last, spare expiry
+	// steady counts the last intervals that were alike, with the peer silent.
+	steady      int
+	steadySince moment
+	// longest is the greatest T1 that is certain, and plateau a step that only an unknown upper bound could excuse.
+	longest      time.Duration
+	longestFrame moment
+	plateau      *finding
+	// held are findings on timeouts that an AK missing from the capture could have set off.
+	held        []finding
+	provisional bool
+}
+
+// arming is the state of things when a TPDU's timer started.
+type arming struct {
+	epoch, resends uint32
+	own            mark
+	recommended    time.Duration
+	// unsure says that the timer may have started at another time.
+	unsure bool
+}
+
+func (s *sender) arm() arming {
+	return arming{epoch: s.timer.epoch, resends: s.timer.resends, own: s.path.mark(), recommended: s.formula.t1}
+}
+
+func (t *timer) disturb() { t.epoch++ }
+
+// expiry is one timeout of the oldest outstanding TPDU.
+type expiry struct {
+	measured bool
+	kind     osi.Type
+	number   int64
+	copies   int32
+	from, to moment
+	armed    arming
+	// resends and own are as they were just before its copy left.
+	resends uint32
+	own     mark
+	// complete says that no frame of the sender is missing from the interval.
+	complete bool
+	// starts are when each design would have started the timer.
+	starts   [designs]time.Duration
+	readings []reading
+}
+
+func (e *expiry) interval() time.Duration { return e.to.at - e.from.at }
+
+// shortest is T1 under the design that started the timer last.
+func (e *expiry) shortest() time.Duration { return e.to.at - e.starts[onAnyTraffic] }
+
+// expired judges a timeout of the oldest outstanding TPDU.
+func (t *timer) expired(s *sender, x *sent) {
+	if !s.path.rules.judged {
+		return
+	}
+	if t.history == nil {
+		t.history = &history{}
+	}
+	h := t.history
+	h.last, h.spare = h.spare, h.last
+	now, before := &h.last, &h.spare
+	*now = expiry{
+		kind: x.kind, number: x.number, copies: x.copies, from: x.last, to: s.a.now, armed: x.armed,
+		resends: t.resends, own: s.path.mark(), complete: s.path.missingSince(x.armed.own) == 0, readings: now.readings[:0],
+	}
+	now.starts = [designs]time.Duration{x.last.at, x.last.at, max(x.last.at, s.progress.at, t.lastSend.at)}
+	if x.kind == osi.DT {
+		now.starts[onProgress] = max(x.last.at, s.progress.at)
+	}
+	alone := t.resends == x.armed.resends && now.shortest() == now.interval() && len(s.flight) <= 1
+	if obstacle := s.obstacleTo(x, now, alone); obstacle != measurable {
+		s.a.tally.obstacles[obstacle]++
+		h.steady = 0
+		return
+	}
+	s.a.tally.obstacles[measurable]++
+	now.measured = true
+	now.read(s.path.rules, s.tolerance())
+	h.provisional = h.provisional || len(s.flight) > 1 && s.duplicateAKs > 0
+	h.countSteady(s, now, before, alone)
+
+	j := judge{s, h, s.path.rules, now}
+	j.bounds()
+	j.initial()
+	if t.follows(now, before) {
+		j.step(before)
+	}
+	j.plateau()
+}
+
+// obstacle is the reason why a timeout says nothing about T1.
+type obstacle uint8
+
+const (
+	measurable obstacle = iota
+	framesMissing
+	startUnknown
+	mayBePrompted
+	directionsUnsure
+	obstacles
+)
+
+func (s *sender) obstacleTo(x *sent, e *expiry, alone bool) obstacle {
+	switch {
+	case s.conn.guessed || s.conn.closed || x.kind == osi.DT && (!s.edgeKnown || !s.peer.heard):
+		return directionsUnsure
+	case x.armed.unsure || x.armed.epoch < s.timer.blindUntil || e.shortest() < 0:
+		return startUnknown
+	case s.promptedWithin(x, instant+s.path.vantage.quickest+min(s.path.vantage.slowest, s.path.rules.tick)):
+		return mayBePrompted
+	case !e.complete && (s.path.counts() || !alone):
+		return framesMissing
+	default:
+		return measurable
+	}
+}
+
+// follows says that nothing but back-off can lawfully have changed T1 from one timer's start to the next one's end.
+func (t *timer) follows(now, before *expiry) bool {
+	return before.measured && before.armed.epoch == t.epoch && now.armed.resends > before.resends &&
+		(before.kind == now.kind || before.kind != osi.ED && now.kind != osi.ED)
+}
+
+// A run of equal intervals comes from a timer and not from a network's delays, wherever
+// it is seen, if it is this long, and slower than any link repeats or clocks out a frame.
+const (
+	steadyRun   = 4
+	steadyFloor = 10 * time.Second
+)
+
+func (h *history) countSteady(s *sender, now, before *expiry, alone bool) {
+	const finest = 50 // The intervals agree to a tick, and to one part in this.
+	interval := now.interval()
+	switch {
+	case !alone || interval < steadyFloor || s.peer.heard && s.peer.lastAt >= now.from.at || !s.peer.heard && now.kind != osi.CR:
+		h.steady = 0
+	case h.steady > 0 && before.to == now.from && (interval-before.interval()).Abs() <= min(s.tolerance(), interval/finest):
+		h.steady++
+	default:
+		h.steady, h.steadySince = 1, now.from
+	}
+}
+
+// tolerance is how far from T1 an interval may be, at the sender itself.
+func (s *sender) tolerance() time.Duration {
+	const scheduling = 10 * time.Millisecond
+	return s.path.rules.tick + s.a.packet.Resolution + scheduling
+}
+
+// submit passes a finding on, or holds it until the peer's next frame shows that none of its AKs is missing.
+func (h *history) submit(s *sender, f *finding) {
+	if !h.provisional {
+		s.path.file(f)
+	} else if len(h.held) < findingsKept {
+		h.held = append(h.held, *f)
+	}
+}
+
+func (t *timer) peerSpoke(s *sender, afterGap bool) {
+	h := t.history
+	if h == nil || !h.provisional {
+		return
+	}
+	if afterGap {
+		h.last.measured, h.plateau, h.longest = false, nil, 0
+	}
+	for i := range h.held {
+		if afterGap {
+			h.held[i].excuse = "An AK that is missing from the capture may have set the copy off."
+		}
+		s.path.file(&h.held[i])
+	}
+	h.held, h.provisional = h.held[:0], false
+}
+
+func (t *timer) finish(s *sender) { t.peerSpoke(s, !s.peer.path.counts()) }
