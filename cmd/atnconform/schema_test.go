@@ -12,6 +12,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/atnconform/atnconform/harness/analysis"
 	"github.com/atnconform/atnconform/harness/interop"
 	"github.com/atnconform/atnconform/harness/study"
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -28,6 +29,7 @@ var resultKinds = []struct {
 	result        reflect.Type
 }{
 	{"run", "run", reflect.TypeFor[verdict.Campaign]()},
+	{"analyze", "analyze", reflect.TypeFor[analysis.Result]()},
 	{"interop", "interop", reflect.TypeFor[interop.Result]()},
 	{"estimators", "study estimators", reflect.TypeFor[study.Estimators]()},
 	{"retransmission", "study retransmission", reflect.TypeFor[study.Retransmission]()},

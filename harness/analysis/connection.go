@@ -49,7 +49,7 @@ func (c *connection) begin(initiator *sender) {
 
 func (c *connection) isOver(now time.Duration) bool {
 	silence := (now - c.last).Abs()
-	return silence > longestSilence || c.closed && silence > longestSilence/8
+	return silence > longestSilence || c.closed && silence > longestLinger
 }
 
 func (a *analyzer) numberOf(c *connection) int {

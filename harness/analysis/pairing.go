@@ -22,7 +22,7 @@ func (t *table) requester(p *path, cr *osi.TPDU) *sender {
 // mayRepeatCR is false where the CR in hand must be a new one with an old reference.
 func (s *sender) mayRepeatCR() bool {
 	now, p, cr := s.a.now.at, s.a.packet, &s.handshake
-	if !s.initiator || s.conn.isOver(now) || now < s.conn.last-longestDisorder {
+	if !s.initiator || s.conn.isOver(now) || now < s.conn.last-longestDisorder || s.hasRestarted() {
 		return false
 	}
 	if s.conn.closed || s.spokeAfterCR {
@@ -33,17 +33,25 @@ func (s *sender) mayRepeatCR() bool {
 		return true
 	}
 	gap := now - cr.last.at
-	if p.HasID && s.path.varies && int16(p.ID-s.recent.lastID) <= 0 && gap > longestTransit {
-		return false // The stack has started afresh.
-	}
 	// After its last copy a stack gives up, and may use the reference again once it has thawed.
 	spent := s.path.rules.transmissions == 0 || int(cr.copies) >= s.path.rules.transmissions
-	return !spent || cr.copies == 1 || gap <= 3*s.crInterval || s.path.missingSince(cr.armed.own) > 0 && p.HasID && gap < longestSilence/8
+	return !spent || cr.copies == 1 || gap <= 3*s.crInterval || p.HasID && p.ID != s.recent.lastID+1 && gap < longestLinger
+}
+
+// hasRestarted says that the CR or CC in hand has an identifier too old for a straggler's.
+func (s *sender) hasRestarted() bool {
+	p := s.a.packet
+	ahead := int16(p.ID - s.recent.lastID)
+	if !p.HasID || !s.path.counts() || s.handshake.copies == 0 || ahead > 0 {
+		return false
+	}
+	atSender := p.Scope != 0 && !p.FarEnd
+	return atSender || ahead < 0 && p.At-s.handshake.first.at > max(p.Lifetime, longestDisorder) || p.At-s.lastAt > longestTransit
 }
 
 // confirmer finds the sender of a CC, which names both references.
 func (t *table) confirmer(p *path, s *sender, cc *osi.TPDU) *sender {
-	if s != nil && s.peer.initiator {
+	if s != nil && s.peer.initiator && !s.hasRestarted() {
 		switch {
 		case !s.peer.keyed:
 			t.bind(s.peer, cc.SrcRef)

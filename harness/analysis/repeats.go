@@ -54,7 +54,7 @@ func (s *sender) isRepeat(p *capture.Packet) bool {
 				return true
 			}
 		case p.ID == r.lastID+1:
-		case r.holds(p) && (age <= max(p.Lifetime, quickestTimeout) || path.varies && age < longestSilence/8):
+		case r.holds(p) && (age <= max(p.Lifetime, quickestTimeout) || path.varies && age < longestLinger):
 			return true
 		case p.ID == r.lastID:
 			path.constant = true

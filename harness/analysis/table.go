@@ -16,7 +16,9 @@ const MaxOpen = 100_000
 const (
 	// longestSilence outlasts any inactivity time: a connection that keeps it is over.
 	longestSilence = 2 * time.Hour
-	// longestTransit is how long after its original a duplicate is still known for one.
+	// longestLinger is how long a closed connection, or an NPDU's identifier, is remembered.
+	longestLinger = 15 * time.Minute
+	// longestTransit is more than a CR or CC takes over any link.
 	longestTransit = 2 * time.Minute
 	// longestDisorder is how far one of several interfaces or rotated files may lag.
 	longestDisorder = time.Second

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -11,6 +12,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/atnconform/atnconform/harness/analysis"
+	"github.com/atnconform/atnconform/harness/capture"
 	"github.com/atnconform/atnconform/harness/rto"
 	"github.com/atnconform/atnconform/pics/textfile"
 )
@@ -49,8 +52,8 @@ func (r Reading) check() error {
 }
 
 // Read takes the round trips from a file, or from stdin if the path is "-". It
-// knows the output of ping, and tables as spreadsheets save them.
-func Read(_ context.Context, path string, stdin io.Reader, r Reading) ([]Dataset, error) {
+// knows captures, the output of ping, and tables as spreadsheets save them.
+func Read(ctx context.Context, path string, stdin io.Reader, r Reading) ([]Dataset, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}
@@ -63,8 +66,13 @@ func Read(_ context.Context, path string, stdin io.Reader, r Reading) ([]Dataset
 		defer file.Close()
 		name, in = path, file
 	}
+	buffered := bufio.NewReaderSize(in, capture.HeadLen)
+	// An error here comes again when the file is read.
+	if head, _ := buffered.Peek(capture.HeadLen); capture.Recognised(head) {
+		return readCapture(ctx, analysis.File{Name: name, Reader: buffered}, r)
+	}
 	d := Dataset{name: name}
-	if err := d.readText(in, r); err != nil {
+	if err := d.readText(buffered, r); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return []Dataset{d}, nil
