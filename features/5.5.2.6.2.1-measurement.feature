@@ -45,6 +45,29 @@ Feature: 5.5.2.6.2.1 Round trips are measured
       | opener |
       | tester |
 
+  Scenario Outline: The round trip of DT <n> is measured like the first
+    Given twin connections A, B and C, opened by either end
+    And <n> round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    When the IUT sends a DT
+    And the tester acknowledges it after 10% of T (A), 50% of T (B) or 90% of T (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+    Examples:
+      | n  |
+      | 2  |
+      | 3  |
+      | 4  |
+      | 5  |
+      | 8  |
+      | 10 |
+
+    @virtual-clock
+    Examples:
+      | n  |
+      | 40 |
+
+  @if-observable
   Scenario: A DT that leaves while another is being timed is measured too
     Given twin connections A, B and C, opened by either end
     And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound

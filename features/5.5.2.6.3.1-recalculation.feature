@@ -85,9 +85,8 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
     Given twin connections A, B and C, opened by either end
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
     And a control shows that a round trip moves T1
-    When a second connection is opened beside the first
-    And the tester acknowledges it after 5% of T (A), 25% of T (B) or 50% of T (C)
-    And the tester acknowledges 1 DT after 2% of T (A), 10% of T (B) or 20% of T (C)
+    When a second connection is opened beside the first, and given the same round trips
+    And the tester acknowledges 1 DT after 10% of T (A), 50% of T (B) or 90% of T (C)
     And the tester turns back to the first connection
     And the tester acknowledges <samples> DTs in turn, each after 10% of T
     And a probe measures T1

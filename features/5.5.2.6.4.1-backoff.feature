@@ -92,7 +92,7 @@ Feature: 5.5.2.6.4.1 T1 doubles on every timeout
     Given twin connections A, B and C, opened by either end
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
     When a second connection is opened beside the first
-    And the tester acknowledges it after 20% of T (A, B) or 50% of T (C)
+    And the tester acknowledges it after 10% of the initial T1 (A, B) or 40% of the initial T1 (C)
     And on B, the IUT sends a DT
     And on B, the link drops it once
     And on B, the tester acknowledges it at once

@@ -17,10 +17,10 @@ var verdictMarks = map[verdict.Verdict]string{
 
 // PrintSelftest writes the matrix of stacks against clauses, then whatever is wrong in it, and the totals last.
 func PrintSelftest(w io.Writer, r *selftest.Result) error {
-	blocks := []page.Block{
-		page.Code(selftestMatrix(r)),
-		page.Text(". pass   F fail   d deviation   ? inconclusive   - not applicable"),
+	if _, err := io.WriteString(w, selftestMatrix(r)); err != nil {
+		return err
 	}
+	var blocks []page.Block
 	var faulty, missed, unseen, wronged int
 	for _, row := range r.Rows {
 		rerun := fmt.Sprintf("atnconform run --iut reference:%s --seed %d", row.Stack, row.Seed)
@@ -72,5 +72,5 @@ func selftestMatrix(r *selftest.Result) string {
 		}
 		out.WriteByte('\n')
 	}
-	return strings.TrimSuffix(out.String(), "\n")
+	return out.String() + "\n. pass   F fail   d deviation   ? inconclusive   - not applicable\n\n"
 }

@@ -27,6 +27,7 @@ func (w *world) congestionPhrases(p phrases) {
 	p.Step(phrase(`the AKs of the IUT give the next DT expected as the lower edge, and a credit`), w.advertisesWindow)
 	p.Step(phrase(`no flight has more than (\d+) DTs`), func(most int) error { return w.flightsWithin(most, false) })
 	p.Step(phrase(`the last flight has at most (\d+) DTs?`), func(most int) error { return w.flightsWithin(most, true) })
+	p.Step(phrase(`the last flight has at most (\d+) DTs, or as many as follow the first AK on a new connection`), w.restartedFromOne)
 	p.Step(phrase(`the flights grow by the two stages, with (?:some threshold|a threshold of (\d+))`), func(threshold string) error {
 		return w.flightsGrow(count(threshold))
 	})
@@ -81,6 +82,20 @@ func (w *world) flightsWithin(most int, lastOnly bool) error {
 	f, sizes := flightFinding(what, fmt.Sprintf("at most %d", most), flights)
 	w.judge(f, slices.Max(sizes) <= most)
 	return nil
+}
+
+// restartedFromOne allows for a window that grows too fast, since that is for CM-1.4.1.2 to judge.
+func (w *world) restartedFromOne(most int) error {
+	fresh := w.twins[0]
+	fresh.Script = fresh.Script[:2]
+	results, err := w.measure(continued(fresh, "new connection", tester.Flights{Rounds: 1}))
+	if err != nil {
+		return err
+	}
+	if r := results[0]; r.Stop == nil && r.Flights[0].Size == 1 {
+		most = max(most, r.Flights[1].Size)
+	}
+	return w.flightsWithin(most, true)
 }
 
 // flightsGrow starts from the first flight that was seen, since its size is for CM-1.4.1.1 to judge.

@@ -27,6 +27,7 @@ func (w *world) connectionPhrases(p phrases) {
 		w.then(w.twins[0].Script[0])
 		w.outstanding = true
 	})
+	p.Step(phrase(`a second connection is opened beside the first, and given the same round trips`), func() { w.then(w.scouted.Script...) })
 	p.Step(phrase(`the tester turns back to the first connection`), func() { w.then(tester.Turn{To: 0}) })
 	p.Step(phrase(`the tester turns to the second connection`), func() { w.then(tester.Turn{To: 1}) })
 }

@@ -48,7 +48,11 @@ func (w *world) runControl(after ...tester.Action) error {
 			if !w.outstanding {
 				trial.Script = append(trial.Script, tester.Send{TPDU: osi.DT})
 			}
-			delays = append(delays, w.within(base, base*percent/100))
+			if w.t == 0 {
+				delays = append(delays, w.withinInitial(base*percent/100))
+			} else {
+				delays = append(delays, w.within(base, base*percent/100))
+			}
 			trial.Script = append(trial.Script, tester.Ack{After: delays[len(delays)-1]})
 			trials = append(trials, continued(trial, trial.Name, after...))
 		}
@@ -62,7 +66,7 @@ func (w *world) runControl(after ...tester.Action) error {
 	tolerance := w.timing().Resolution()
 	w.premise(finding{
 		what: "the control's probes", expected: "different", seen: found.String(), tolerance: tolerance, packets: found.packets(),
-	}, found.spread() >= tolerance, "equal probes will prove nothing, though different ones will")
+	}, found.spread() >= tolerance, "equal probes will prove nothing here, though different ones will")
 	return nil
 }
 

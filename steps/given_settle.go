@@ -91,7 +91,7 @@ func (w *world) newSettling(count int, low, high time.Duration) *settling {
 
 func (w *world) scout(trips []time.Duration) tester.Trial {
 	const handshakeShare = 0.7
-	handshake := tester.Ack{After: w.within(w.initial(), min(trips[0], scale(w.initial(), handshakeShare)))}
+	handshake := tester.Ack{After: w.withinInitial(min(trips[0], scale(w.initial(), handshakeShare)))}
 	scout := continued(w.twins[0], "scout", handshake)
 	for _, trip := range trips[1:] {
 		scout.Script = append(scout.Script, w.roundTrips(1, trip)...)

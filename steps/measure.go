@@ -116,9 +116,10 @@ func (w *world) ease(results []*tester.Result) []tester.Trial {
 	for i, r := range results {
 		eased[i] = continued(r.Trial, r.Trial.Name)
 		for j := stop.Action; j < len(eased[i].Script); j++ {
-			// A run of equal round trips is shortened as a whole.
-			if ack, ok := eased[i].Script[j].(tester.Ack); ok && (j == stop.Action || ack == late) {
-				ack.After = w.Tester.Timing.Whole(scale(ack.After, factor))
+			ack, ok := eased[i].Script[j].(tester.Ack)
+			// Later round trips that are as long, and the same in all twins, would be too long as well.
+			if ok && (j == stop.Action || ack.Slot == 0 && ack.After > scale(stop.Early.Length, safeShare)) {
+				ack.After = w.Tester.Timing.Whole(min(scale(ack.After, factor), max(scale(late.Slot, factor), scale(stop.Early.Length, safeShare))))
 				eased[i].Script[j] = ack
 			}
 		}

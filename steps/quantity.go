@@ -43,19 +43,26 @@ func (w *world) delay(text string) (time.Duration, error) {
 	case strings.HasSuffix(text, " of T"):
 		d = w.within(w.t, d)
 	case strings.HasSuffix(text, " of the initial T1"):
-		d = w.within(w.initial(), d)
+		d = w.withinInitial(d)
 	}
 	return w.Tester.Timing.Whole(d), err
 }
 
-// within shortens a delay, if need be, so that a timer of this length cannot expire first.
+// within shortens a delay, if need be, so that a timeout which a scout has measured cannot come first.
+// On a virtual clock it comes exactly as the scout's did.
 func (w *world) within(t1, delay time.Duration) time.Duration {
 	timing := w.Tester.Timing
-	margin := timing.Interval(t1) + timing.RoundTrip
+	margin := timing.Tick / 2
 	if timing.Real {
-		margin += timing.Twins()
+		margin = timing.Interval(t1) + timing.RoundTrip + timing.Twins()
 	}
 	return timing.Whole(min(delay, t1-margin))
+}
+
+// withinInitial does the same for the initial T1, which is only declared.
+func (w *world) withinInitial(delay time.Duration) time.Duration {
+	timing := w.Tester.Timing
+	return timing.Whole(min(delay, w.initial()-timing.Interval(w.initial())-timing.RoundTrip-timing.Jitter))
 }
 
 // perTwin reads "X", or "X (A), Y (B) or Z (C)", as one span for each twin.

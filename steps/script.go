@@ -67,6 +67,6 @@ func (w *world) open(ackTime time.Duration) tester.Open {
 
 // fresh is a trial on a new connection, whose handshake takes a given round trip.
 func (w *world) fresh(name string, ackTime, handshake time.Duration, actions ...tester.Action) tester.Trial {
-	opening := tester.Trial{Config: w.config, Script: []tester.Action{w.open(ackTime), tester.Ack{After: w.within(w.initial(), handshake)}}}
+	opening := tester.Trial{Config: w.config, Script: []tester.Action{w.open(ackTime), tester.Ack{After: w.withinInitial(handshake)}}}
 	return continued(opening, name, actions...)
 }

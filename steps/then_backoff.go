@@ -33,9 +33,16 @@ func (w *world) backedOff(before, after time.Duration, factor int) bool {
 	return near(after, full, tolerance) || full > w.upper() && near(after, w.upper(), w.timing().Interval(after))
 }
 
-// telling reports whether a back-off from this value stands clear of none at all.
-func (w *world) telling(before time.Duration) bool {
-	return min(before, w.upper()-before) > w.timing().Doubling()*3/2
+// roomy reports whether the upper bound lets a back-off from this value show.
+func (w *world) roomy(before time.Duration) bool {
+	return w.upper()-before > w.timing().Doubling()*3/2
+}
+
+// telling reports whether a back-off that is within the tolerance also stands clear of a wrong factor.
+// That is not a given where the tolerance is a large part of the timeout.
+func (w *world) telling(before, after time.Duration, factor int) bool {
+	return w.roomy(before) && before > w.timing().Doubling() &&
+		(near(after, before*time.Duration(factor), before/4) || near(after, w.upper(), before/4))
 }
 
 func (w *world) grows(factors ...int) error {
@@ -52,8 +59,9 @@ func (w *world) grows(factors ...int) error {
 			return err
 		}
 	}
-	if tolerance := w.timing().Doubling(); chain[0].Length <= tolerance*3/2 && verdict.Worst(verdictsOf(w.checks[w.premises:])...) == verdict.NotApplicable {
-		return cannotTell(fmt.Sprintf("the timeouts are too short to tell doubling from none, with a tolerance of %s", seconds(tolerance)))
+	unresolved := slices.ContainsFunc(w.checks, func(c Check) bool { return c.Reason == tooShort })
+	if unresolved && verdict.Worst(verdictsOf(w.checks[w.premises:])...) == verdict.NotApplicable {
+		return cannotTell(tooShort)
 	}
 	return nil
 }
@@ -72,12 +80,8 @@ func (w *world) grew(chain []tester.Interval, factors []int) error {
 	for _, factor := range factors[1:] {
 		f.expected += " or " + seconds(min(before.Length*time.Duration(factor), w.upper()))
 	}
-	if slices.ContainsFunc(factors, func(factor int) bool { return w.backedOff(before.Length, after.Length, factor) }) {
-		if w.telling(before.Length) {
-			w.judge(f, true)
-		} else {
-			w.report(f, verdict.NotApplicable, "T1 was too near its upper bound, or too short, for doubling to show")
-		}
+	if i := slices.IndexFunc(factors, func(factor int) bool { return w.backedOff(before.Length, after.Length, factor) }); i >= 0 {
+		w.reportBackOff(f, before.Length, w.telling(before.Length, after.Length, factors[i]), verdict.NotApplicable)
 		return nil
 	}
 	excuse, err := w.excuse(chain)
@@ -149,7 +153,7 @@ func (w *world) retained() error {
 		tolerance: w.timing().Doubling(), packets: ends(last, probe.Interval),
 	}
 	if w.backedOff(last.Length, probe.Length, 2) {
-		w.reportRetained(f, last.Length)
+		w.reportBackOff(f, last.Length, w.telling(last.Length, probe.Length, 2), inconclusive)
 		return nil
 	}
 	trial := beforeProbe(w.probed)[0]
@@ -168,13 +172,16 @@ func (w *world) retained() error {
 	return nil
 }
 
-func (w *world) reportRetained(f finding, last time.Duration) {
+const tooShort = "the timeout is too short, against the tolerance, to tell doubling from another factor"
+
+// reportBackOff reports a timeout that is the expected one within the tolerance.
+func (w *world) reportBackOff(f finding, before time.Duration, telling bool, unresolved verdict.Verdict) {
 	switch {
-	case w.telling(last):
+	case telling:
 		w.judge(f, true)
-	case last > w.upper()/2:
-		w.report(f, verdict.NotApplicable, "T1 was at its upper bound already, so the back-off changed nothing")
+	case !w.roomy(before):
+		w.report(f, verdict.NotApplicable, "T1 was at its upper bound already, so the back-off could not show")
 	default:
-		w.report(f, inconclusive, "the timeout is too short to tell its double from it, with a tolerance of "+seconds(f.tolerance))
+		w.report(f, unresolved, tooShort)
 	}
 }

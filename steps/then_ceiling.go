@@ -38,11 +38,10 @@ func (w *world) findCeiling() (ceiling, error) {
 		if err != nil {
 			return top, err
 		}
-		found, err := probesOf(results)
-		if err != nil {
-			return top, err
+		if stop := results[0].Stop; stop != nil {
+			return top, haltFor(stop)
 		}
-		first, longest := found[0].Length, slices.MaxFunc(results[0].Intervals, byLength)
+		first, longest := results[0].Intervals[0].Length, slices.MaxFunc(results[0].Intervals, byLength)
 		if round == 0 {
 			lowest = first
 		}
@@ -51,7 +50,7 @@ func (w *world) findCeiling() (ceiling, error) {
 		if longest.Length > top.Length {
 			top.Interval = longest
 		}
-		if top.firm = level && top.Length > lowest+tolerance; level || longest.Unended ||
+		if top.firm = level && !longest.Unended && top.Length > lowest+tolerance; level || longest.Unended ||
 			top.Length > scale(max(w.upper(), w.declared.T1Max), unboundedFactor) {
 			break
 		}

@@ -30,6 +30,12 @@ func comparing(found probes, expected string, tolerance time.Duration) finding {
 // pinned reports whether a bound may be all that the probes show.
 func (w *world) pinned(found probes) bool { return w.atLower(found) || w.atUpper(found) }
 
+// surelyPinned leaves out probes that are a whole tick clear of a bound.
+func (w *world) surelyPinned(found probes) bool {
+	clearance := w.timing().Resolution()
+	return w.pinned(found) && (found.most() <= w.lower()+clearance || found.least() >= w.upper()-clearance)
+}
+
 func (w *world) atLower(found probes) bool {
 	return near(found.most(), w.lower(), w.timing().Interval(w.lower()))
 }
@@ -59,6 +65,8 @@ func (w *world) later(twins []tester.Trial, found probes, trips int) (probes, er
 // unmoved reports that a sample left no trace, which is a breach unless it could not have shown.
 func (w *world) unmoved(f finding, found probes, sample time.Duration) {
 	switch {
+	case w.control != nil && w.control.effect < f.tolerance:
+		w.report(f, inconclusive, "the control's round trip did not move T1 either, which is for 5.5.2.6.2.1 and 5.5.2.6.3.1 to judge")
 	case scale(sample, weakestGain) < f.tolerance:
 		w.report(f, inconclusive, fmt.Sprintf("round trips that differ by %s may move T1 by less than the tolerance of %s",
 			seconds(sample), seconds(f.tolerance)))
@@ -115,7 +123,7 @@ func (w *world) differAtOnce() error {
 
 func (w *world) equal() error {
 	found, err := probesOf(w.probed)
-	if err == nil && w.control != nil && w.pinned(found) {
+	if err == nil && w.control != nil && w.surelyPinned(found) {
 		found, err = w.later(beforeProbe(w.probed), found, 0)
 	}
 	if err != nil {
@@ -130,7 +138,7 @@ func (w *world) equal() error {
 	effect := w.control.expected(w.widest)
 	identical := !timing.Real && found.spread() == 0
 	switch {
-	case w.pinned(found):
+	case w.surelyPinned(found):
 		w.report(f, inconclusive, "a bound holds T1, so equal probes prove nothing")
 	case effect >= clearMargin*f.tolerance, identical && effect >= timing.Resolution():
 		w.judge(f, true)

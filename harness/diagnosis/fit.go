@@ -17,33 +17,44 @@ type Diagnosis struct {
 	timing             tester.Timing
 }
 
-// Fit searches the known behaviours, one trait at a time, for those that explain the most timeouts.
+// Fit searches the known behaviours for those that explain the most timeouts.
 func Fit(trials []*tester.Result, declared pics.Timers, timing tester.Timing) Diagnosis {
-	const mostRounds = 6
 	d := Diagnosis{model: Recommended(declared), recommended: Recommended(declared), timing: timing}
 	d.trials = slices.DeleteFunc(slices.Clone(trials), func(r *tester.Result) bool {
 		return r.Stop != nil && r.Stop.Cause == tester.Disturbed
 	})
-	traits := []func(Model) []Model{d.initials, d.bounds, d.backOffs, ambiguities, cumulatives, samplings}
-	best := d.cost(d.model, math.Inf(1))
-	for range mostRounds {
-		before := best
-		for _, trait := range traits {
-			best = d.improve(trait(d.model), best)
-		}
-		// The estimators are many, and one of them would explain a part of any other fault, so they come last.
-		if best == before {
-			if best = d.refineGains(d.improve(estimators(d.model), best)); best == before {
-				break
-			}
-		}
+	// A wrong rule can explain a part of another estimator, and the other way round, so the search starts from each.
+	other, start := d, d.cost(d.model, math.Inf(1))
+	rulesFirst := d.descend(start)
+	if rulesFirst >= 1 && other.descend(other.improve(estimators(other.model), start)) < rulesFirst-leastGain {
+		return other
 	}
 	return d
 }
 
+// leastGain is what explaining one more timeout takes off the cost, at the least.
+const leastGain = 0.5
+
+// descend changes one trait at a time for as long as that lowers the cost, and returns what is left of it.
+func (d *Diagnosis) descend(cost float64) float64 {
+	const mostRounds = 6
+	for range mostRounds {
+		before := cost
+		for _, rule := range []func(Model) []Model{d.initials, d.bounds, d.backOffs, ambiguities, cumulatives, samplings} {
+			cost = d.improve(rule(d.model), cost)
+		}
+		if cost == before {
+			if cost = d.refineGains(d.improve(estimators(d.model), cost)); cost == before {
+				break
+			}
+		}
+	}
+	return cost
+}
+
 // improve takes the best of some models if it explains at least one timeout more.
 func (d *Diagnosis) improve(candidates []Model, best float64) float64 {
-	limit := best - 0.5
+	limit := best - leastGain
 	for _, m := range candidates {
 		if limit < 0 {
 			break
@@ -57,10 +68,14 @@ func (d *Diagnosis) improve(candidates []Model, best float64) float64 {
 
 // cost counts the timeouts that a model misses, and adds a little for how far it is off. It gives up past a limit.
 func (d *Diagnosis) cost(m Model, limit float64) (cost float64) {
+	// Among models that all fit within a coarse tick, the closest wins. The sum of this never outweighs a miss.
+	const tieBreak = 0.001
 	for _, r := range d.trials {
 		d.compare(m, r, func(seen, predicted float64, fits bool) {
-			if !fits {
-				cost += 1 + min(math.Abs(seen-predicted)/seen, 1)
+			if off := min(math.Abs(seen-predicted)/seen, 1); fits {
+				cost += off * tieBreak
+			} else {
+				cost += 1 + off
 			}
 		})
 		if cost >= limit {

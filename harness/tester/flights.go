@@ -135,6 +135,10 @@ func (a Feed) perform(s *session) error {
 			return err
 		}
 		_, err := s.expect(s.acknowledgementPatience(), func() bool { return c.receipt.Furthest >= c.receipt.Sent })
+		if err == nil {
+			// An AK that runs ahead of the DTs shows only once the last has come.
+			err = s.pauseUntil(s.now + s.Timing.breath())
+		}
 		if err != nil || c.receipt.Furthest != c.receipt.Sent {
 			return err
 		}

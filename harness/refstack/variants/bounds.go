@@ -38,11 +38,12 @@ func boundFaults() []Variant {
 			}
 		}, formula),
 
-		shifted("lower-bound-low", "has a lower bound 5% below the table's", 0.95, 1, tableBounds).alsoBreaking(bounded),
-		shifted("lower-bound-high", "has a lower bound 5% above the table's", 1.05, 1, tableBounds),
+		shifted("lower-bound-low", "has a lower bound 5% below the table's", 0.95, 1, tableBounds).finerThan(500 * time.Millisecond),
+		shifted("lower-bound-high", "has a lower bound 5% above the table's", 1.05, 1, tableBounds).finerThan(500 * time.Millisecond),
 		shifted("upper-bound-low", "has an upper bound 5% below the table's", 1, 0.95, tableBounds),
-		shifted("upper-bound-high", "has an upper bound 5% above the table's", 1, 1.05, tableBounds).alsoBreaking(bounded),
-		shifted("ground-below-declared-bound", "lets T1 fall 5% below the bound in its PICS", 0.95, 1, bounded).needing(groundGround),
+		shifted("upper-bound-high", "has an upper bound 5% above the table's", 1, 1.05, tableBounds),
+		shifted("ground-below-declared-bound", "lets T1 fall 5% below the bound in its PICS", 0.95, 1, bounded).
+			needing(groundGround).finerThan(100 * time.Millisecond),
 		shifted("ground-above-declared-bound", "lets T1 rise 5% above the bound in its PICS", 1, 1.05, bounded).needing(groundGround),
 
 		ignored("lower-setting-ignored", "ignores a configured lower bound", func(c *iut.Config) { c.T1Min = 0 }),
@@ -51,11 +52,6 @@ func boundFaults() []Variant {
 			timerRule(func(t *timer) { t.T1 = b.options.T1Initial })(b)
 		}, configurable, bounded),
 	}
-}
-
-func (v Variant) alsoBreaking(clause string) Variant {
-	v.Also = append(v.Also, clause)
-	return v
 }
 
 func unboundedBackOff(t *timer) {

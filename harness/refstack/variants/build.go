@@ -1,6 +1,7 @@
 package variants
 
 import (
+	"slices"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/iut"
@@ -120,6 +121,17 @@ func fault(name, summary string, apply func(*build), clauses ...string) Variant 
 
 func (v Variant) needing(lawful ...string) Variant {
 	v.needs = lawful
+	return v
+}
+
+// under names another of a fault's clauses as the one that must catch it.
+func (v Variant) under(clause string) Variant {
+	v.Also, v.Clause = append(slices.DeleteFunc(v.Also, func(id string) bool { return id == clause }), v.Clause), clause
+	return v
+}
+
+func (v Variant) finerThan(tick time.Duration) Variant {
+	v.hiddenFrom = tick
 	return v
 }
 

@@ -27,8 +27,8 @@ func creditFaults() []Variant {
 	return []Variant{
 		fault("cm-edge-behind", "advertises the last DT received, not the next expected",
 			advertising(func(edge uint32, credit int) (uint32, int) { return max(edge, 1) - 1, credit }), advertised),
-		fault("cm-credit-not-honoured", "advertises more credit than it accepts DTs for",
-			advertising(func(edge uint32, credit int) (uint32, int) { return edge, min(credit+4, 15) }), advertised),
+		fault("cm-edge-ahead", "advertises an edge past the next DT expected, once it has had one",
+			advertising(func(edge uint32, credit int) (uint32, int) { return edge + min(edge, 1), credit }), advertised),
 
 		fault("cm-beyond-credit", "sends one DT more than the credit allows",
 			granted(func(_ *window, credit int) int { return credit + 1 }), withinCredit, windowGrowth),

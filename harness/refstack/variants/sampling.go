@@ -72,19 +72,19 @@ func samplingFaults() []Variant {
 	list := []Variant{
 		unsampled("cr", "for a CR", when(func(_ ack, s *sent) bool { return s.Type == osi.CR })),
 		unsampled("cc", "for a CC", when(func(_ ack, s *sent) bool { return s.Type == osi.CC })),
-		unsampled("dt", "for a DT", when(func(_ ack, s *sent) bool { return s.Type == osi.DT }), measureNewest, adaptiveTimer),
-		unsampled("as-initiator", "for a DT on a connection that it opened", inRole(true), measureNewest, adaptiveTimer),
-		unsampled("as-responder", "for a DT on a connection that it accepted", inRole(false), measureNewest, adaptiveTimer),
-		unsampled("every-second", "for every second DT", nthDT(func(n int) bool { return n%2 == 0 }), measureNewest),
-		unsampled("every-fifth", "for every fifth DT", nthDT(func(n int) bool { return n%5 == 0 }), measureNewest),
+		unsampled("dt", "for a DT", when(func(_ ack, s *sent) bool { return s.Type == osi.DT }), adaptiveTimer),
+		unsampled("as-initiator", "for a DT on a connection that it opened", inRole(true), adaptiveTimer),
+		unsampled("as-responder", "for a DT on a connection that it accepted", inRole(false), adaptiveTimer),
+		unsampled("every-second", "for every second DT", nthDT(func(n int) bool { return n%2 == 0 })),
+		unsampled("every-fifth", "for every fifth DT", nthDT(func(n int) bool { return n%5 == 0 })),
 		unsampled("after-16th", "once it has timed 16 DTs", nthDT(func(n int) bool { return n > 16 })),
 		unsampled("while-timing", "for a DT that left while another was being timed", whileTiming, measureNewest),
 		unsampled("late", "that is longer than three quarters of T1", func(t *timer) sampleFilter {
 			return func(a ack, s *sent) bool { return a.At-s.First > t.T1*3/4 }
-		}),
+		}).under(validSample),
 		unsampled("short", "that is shorter than a second",
-			when(func(a ack, s *sent) bool { return a.At-s.First < time.Second })),
-		unsampled("after-timeout", "for the first fresh DT after a timeout", afterTimeout),
+			when(func(a ack, s *sent) bool { return a.At-s.First < time.Second })).under(validSample).finerThan(time.Second),
+		unsampled("after-timeout", "for the first fresh DT after a timeout", afterTimeout).under(validSample),
 	}
 	for _, by := range []osi.Type{osi.AK, osi.DT, osi.ED, osi.EA} {
 		list = append(list, unsampled("cc-by-"+lower(by), "for a CC whose acknowledgement is of type "+by.String(),

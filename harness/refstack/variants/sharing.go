@@ -13,6 +13,8 @@ func sharingFaults() []Variant {
 	return []Variant{
 		fault("shared-estimator", "has one SRTT and one D for all connections", sharedEstimator,
 			recompute, formula, ownTimer),
+		fault("shared-t1", "gives every connection the T1 that one has just computed", sharedT1,
+			recompute, formula, ownTimer),
 		fault("shared-backoff", "doubles the T1 of every connection when one times out", sharedBackOff,
 			backOff, recompute, keepBackOff, formula, ownTimer),
 		fault("shared-last-t1", "starts a connection from the T1 that the last one reached", sharedLastT1,
@@ -30,6 +32,19 @@ func sharedEstimator(b *build) {
 		}
 		return *estimator
 	}
+}
+
+func sharedT1(b *build) {
+	timers := shared[[]*timer](b)
+	timerRule(func(t *timer) {
+		*timers = append(*timers, t)
+		t.Sampled = func(s rto.Sample) {
+			t1 := t.Estimate(s)
+			for _, each := range *timers {
+				each.Set(t1)
+			}
+		}
+	})(b)
 }
 
 func sharedBackOff(b *build) {

@@ -3,6 +3,7 @@ package variants
 import (
 	"time"
 
+	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
@@ -12,6 +13,8 @@ func timingFaults() []Variant {
 		resampled("duplicate-ak-sampled", "times the last DT again on each duplicate AK", osi.DT, osi.AK),
 		resampled("duplicate-cc-sampled", "times the CR again on a duplicate CC", osi.CR, osi.CC),
 		resampled("later-dt-sampled", "times the CC again on each DT that it receives", osi.CC, osi.DT),
+
+		fault("times-from-handover", "times a DT from when its user handed the data over", fromHandover, measureEach, formula),
 
 		cumulative("oldest", "times the oldest DT, as the 1995 proposal has it", func(t *timer, a ack) {
 			t.Sampled(a.Since(a.Covered[0].First))
@@ -35,6 +38,17 @@ func timingFaults() []Variant {
 				t.Sampled(a.Since(a.Pending[len(a.Pending)-1].First))
 			}), measureNewest, measureEach, formula),
 	}
+}
+
+func fromHandover(b *build) {
+	handover := shared[time.Duration](b)
+	b.onRequest = append(b.onRequest, func(r *iut.Request) {
+		if r.Op == iut.OpSend {
+			*handover = r.Now
+		}
+	})
+	insteadOfSample(func(a ack) bool { return a.Newest().Type == osi.DT && *handover < a.Newest().First },
+		func(t *timer, a ack) { t.Sampled(a.Since(*handover)) })(b)
 }
 
 // insteadOfSample replaces the handling of those valid samples that match.
