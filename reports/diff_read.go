@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -26,7 +27,7 @@ const (
 
 // storedReport is the part of a report.json that a comparison needs, whichever command wrote it.
 type storedReport struct {
-	Schema  int             `json:"schema"`
+	Schema  json.Number     `json:"schema"`
 	Kind    string          `json:"kind"`
 	Verdict verdict.Verdict `json:"verdict"`
 	Partial bool            `json:"partial"`
@@ -98,10 +99,10 @@ func parseReport(data []byte) (storedReport, error) {
 	}
 	wrong, mistyped := errors.AsType[*json.UnmarshalTypeError](err)
 	switch {
-	case r.Schema == 0:
+	case r.Schema == "":
 		return r, fmt.Errorf(`not a %s: it has no "schema" number`, JSONFile)
-	case r.Schema != verdict.Schema:
-		return r, fmt.Errorf("schema %d is not known to this version of atnconform, which reads schema %d", r.Schema, verdict.Schema)
+	case strings.TrimSuffix(r.Schema.String(), ".0") != strconv.Itoa(verdict.Schema):
+		return r, fmt.Errorf("schema %.20s is not known to this version of atnconform, which reads schema %d", r.Schema, verdict.Schema)
 	case mistyped:
 		return r, fmt.Errorf("%q cannot be a JSON %s", wrong.Field, wrong.Value)
 	case err != nil:
