@@ -70,8 +70,9 @@ var _ = Describe("the HTML report in a browser", Ordered, ContinueOnFailure, Lab
 		clauses, err := shown("section > details > summary")
 		Expect(err).NotTo(HaveOccurred())
 		Expect(clauses[0]).To(HavePrefix("✗ FAIL 5.2 "))
-		Expect(shown(`[id="5.2/2"] :is(.steps, .checks, .cited, figure)`)).To(ContainElements(
-			ContainSubstring("Then T1 doubles"), ContainSubstring("±0.002 s"), ContainSubstring("DT 0 (lost)"), ContainSubstring("upper bound 100 s")))
+		Expect(shown(`[id="5.2/2"] :is(.steps, .checks, .cited, .timeout, figure)`)).To(ContainElements(
+			ContainSubstring("Then T1 doubles"), ContainSubstring("±0.002 s"), ContainSubstring("DT 0 (lost)"),
+			ContainSubstring("timeout after 36 s"), ContainSubstring("upper bound 100 s")))
 		Expect(shown(`[id="5.1/1"]`)).To(BeEmpty())
 	})
 

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
-	"github.com/atnconform/atnconform/reports/internal/junit"
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
@@ -64,39 +63,6 @@ func clauseFacts(c verdict.Clause) page.Facts {
 	return page.Facts{{Name: "Reason", Value: c.Reason}, {Name: "Diagnosis", Value: c.Diagnosis}}
 }
 
-// clauseTree is the terminal's account of the clauses. It always shows a scenario that did not pass,
-// unless its whole clause does not apply; verbose shows every scenario and every check.
-func clauseTree(clauses []verdict.Clause, verbose bool) []page.Block {
-	var tree []page.Block
-	for _, c := range clauses {
-		branch := page.Section{Verdict: c.Verdict, Title: clauseHeading(c), Blocks: []page.Block{clauseFacts(c)}}
-		for _, s := range c.Scenarios {
-			if verbose || s.Verdict != verdict.Pass && c.Verdict != verdict.NotApplicable {
-				branch.Blocks = append(branch.Blocks, page.Section{Verdict: s.Verdict, Title: scenarioName(s), Blocks: scenarioAccount(s, verbose)})
-			}
-		}
-		tree = append(tree, branch)
-	}
-	return tree
-}
-
-// scenarioAccount says why a scenario has its verdict, and how to run it again if that needs attention.
-func scenarioAccount(s verdict.Scenario, everyCheck bool) []page.Block {
-	checks := s.Checks
-	if !everyCheck {
-		checks = slices.DeleteFunc(slices.Clone(checks), func(c verdict.Check) bool { return !needsAttention(c.Verdict) })
-	}
-	var facts page.Facts
-	if !slices.ContainsFunc(checks, func(c verdict.Check) bool { return c.Reason == s.Reason }) {
-		facts = page.Facts{{Name: "Reason", Value: s.Reason}}
-	}
-	blocks := []page.Block{facts, page.Checks(checks)}
-	if needsAttention(s.Verdict) {
-		blocks = append(blocks, page.Facts{{Name: "Rerun", Value: s.Rerun, Verbatim: true}})
-	}
-	return blocks
-}
-
 // clauseTable has a row for each clause, linked to its section of clauseSections.
 func clauseTable(clauses []verdict.Clause) page.Table {
 	table := page.Table{Columns: page.Columns("Verdict", "Clause", "Level", "Subject", "Scenarios")}
@@ -113,9 +79,7 @@ func clauseSections(clauses []verdict.Clause) []page.Block {
 	for _, c := range sortedByGravity(clauses) {
 		section := page.Section{ID: c.ID, Title: clauseHeading(c), Verdict: c.Verdict, Fold: foldFor(c.Verdict)}
 		section.Blocks = []page.Block{page.Text(strings.Join(strings.Fields(c.Requirement), " ")), clauseFacts(c)}
-		scenarios := slices.Clone(c.Scenarios)
-		slices.SortStableFunc(scenarios, func(a, b verdict.Scenario) int { return byGravity(a.Verdict, b.Verdict) })
-		for i, s := range scenarios {
+		for i, s := range scenariosByGravity(c.Scenarios) {
 			section.Blocks = append(section.Blocks, scenarioSection(s, i == 0))
 		}
 		sections = append(sections, section)
@@ -127,47 +91,13 @@ func sortedByGravity(clauses []verdict.Clause) []verdict.Clause {
 	return slices.SortedStableFunc(slices.Values(clauses), func(a, b verdict.Clause) int { return byGravity(a.Verdict, b.Verdict) })
 }
 
+func scenariosByGravity(scenarios []verdict.Scenario) []verdict.Scenario {
+	return slices.SortedStableFunc(slices.Values(scenarios), func(a, b verdict.Scenario) int { return byGravity(a.Verdict, b.Verdict) })
+}
+
 func foldFor(v verdict.Verdict) page.Fold {
 	if needsAttention(v) {
 		return page.Open
 	}
 	return page.Closed
-}
-
-// clauseSuites has a case for each scenario, and one for the clause itself where they do not add up to its verdict.
-func clauseSuites(clauses []verdict.Clause) []junit.Suite {
-	var suites []junit.Suite
-	for _, c := range clauses {
-		suite := junit.Suite{Name: clauseName(c)}
-		advisory := c.Level == verdict.Should
-		for _, s := range c.Scenarios {
-			one := junit.Case{Name: scenarioName(s), Verdict: s.Verdict, Advisory: advisory, Message: scenarioMessage(s)}
-			if needsAttention(s.Verdict) {
-				one.Detail = scenarioDetail(c, s)
-			}
-			suite.Cases = append(suite.Cases, one)
-		}
-		if !scenariosCarry(c) {
-			suite.Cases = append(suite.Cases, junit.Case{
-				Name: clauseName(c), Verdict: c.Verdict, Advisory: advisory, Message: c.Reason, Detail: page.PlainText(clauseFacts(c)),
-			})
-		}
-		suites = append(suites, suite)
-	}
-	return suites
-}
-
-func scenariosCarry(c verdict.Clause) bool { return slices.Contains(scenarioVerdicts(c), c.Verdict) }
-
-func scenarioMessage(s verdict.Scenario) string {
-	for _, c := range s.Checks {
-		if s.Reason == "" && c.Verdict == s.Verdict && needsAttention(c.Verdict) {
-			return fmt.Sprintf("%s: expected %s, seen %s", c.What, c.Expected, c.Seen)
-		}
-	}
-	return s.Reason
-}
-
-func scenarioDetail(c verdict.Clause, s verdict.Scenario) string {
-	return page.PlainText(append(scenarioAccount(s, false), page.Facts{{Name: "Diagnosis", Value: c.Diagnosis}})...)
 }

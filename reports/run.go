@@ -63,7 +63,21 @@ func (r Run) Print(w io.Writer, verbose bool) error {
 	if len(proposal) > 0 {
 		blocks = append(blocks, page.Section{Title: proposalTitle, Blocks: clauseTree(proposal, verbose)})
 	}
-	return r.page(append(blocks, r.notes()...), []page.Block{r.banner()}).Print(w)
+	// The tree may have scrolled away by the time that the verdict is read.
+	banner := r.banner()
+	banner.Detail = joinStated("\n", r.troubledIDs(), banner.Detail)
+	return r.page(append(blocks, r.notes()...), []page.Block{banner}).Print(w)
+}
+
+func (r Run) troubledIDs() string {
+	ids := map[verdict.Verdict][]string{}
+	for _, c := range r.troubled() {
+		ids[c.Verdict] = append(ids[c.Verdict], c.ID)
+	}
+	list := func(name string, v verdict.Verdict) string {
+		return when(len(ids[v]) > 0, name+": "+strings.Join(ids[v], ", ")+".")
+	}
+	return joinStated("\n", list("Failed", verdict.Fail), list("Inconclusive", verdict.Inconclusive), list("Deviated", verdict.Deviation))
 }
 
 func (r Run) page(parts ...[]page.Block) page.Page {
@@ -141,7 +155,9 @@ func (r Run) notes() []page.Block {
 }
 
 func (r Run) basis() page.Facts {
-	return page.Facts{{Name: "Text judged", Value: r.Campaign.Setup.TextJudged}, {Name: "Table 5.5-1", Value: r.Table.Provenance}}
+	// An edited table may still carry the built-in one's provenance.
+	provenance := when(r.Table != pics.DefaultTable(), "Not the built-in table. Its file says: ") + r.Table.Provenance
+	return page.Facts{{Name: "Text judged", Value: r.Campaign.Setup.TextJudged}, {Name: "Table 5.5-1", Value: provenance}}
 }
 
 func (r Run) setup() page.Facts {

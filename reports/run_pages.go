@@ -1,7 +1,6 @@
 package reports
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -15,7 +14,7 @@ func (r Run) document() page.Page {
 		page.Section{Title: "Test conditions", Blocks: []page.Block{r.setup()}},
 		page.Section{Title: "Basis of the verdicts", Blocks: []page.Block{r.basis(), parameterTable(r.PICS, r.Table)}},
 		page.Section{Title: "Results", Blocks: slices.Concat([]page.Block{r.aprlTable()}, r.clauseTables(), []page.Block{r.overviewPlot(), verdictKey})},
-		page.Section{Title: "Scenarios and evidence", Blocks: append([]page.Block{evidenceKey}, clauseSections(r.Campaign.Clauses)...)},
+		page.Section{Title: "Scenarios and evidence", Blocks: append([]page.Block{evidenceKey, termsKey}, clauseSections(r.Campaign.Clauses)...)},
 	})
 }
 
@@ -37,8 +36,8 @@ func (r Run) troubled() []verdict.Clause {
 func (r Run) findings() []page.Block {
 	table := page.Table{Columns: page.Columns("Verdict", "Clause", "Finding")}
 	for _, c := range r.troubled() {
-		finding := joinStated("\n", c.Title, cmp.Or(c.Diagnosis, c.Reason))
-		table.Rows = append(table.Rows, []page.Cell{{Verdict: c.Verdict}, {Text: c.ID, Link: c.ID}, {Text: finding}})
+		finding := joinStated("\n", c.Reason, when(c.Diagnosis != "", "Diagnosis: "+c.Diagnosis))
+		table.Rows = append(table.Rows, []page.Cell{{Verdict: c.Verdict}, {Text: clauseName(c), Link: c.ID}, {Text: finding}})
 	}
 	if len(table.Rows) == 0 {
 		return nil
@@ -79,7 +78,7 @@ func (r Run) overviewPlot() page.Plot {
 	}
 	formula := page.Series{Name: "Equal to the recommended value", Style: page.Line, Points: []page.Point{{X: lower, Y: lower}, {X: upper, Y: upper}}}
 	return page.Plot{
-		Caption: "Every timeout measured under the declared bounds, against the recommended formula",
+		Caption: "Every timeout under the declared bounds, against the recommended formula",
 		X:       page.Axis{Label: "T1 that 5.5.2.6.3.2 recommends, s"},
 		Y:       page.Axis{Label: "T1 measured, s"},
 		Series:  []page.Series{measured, formula},
@@ -87,9 +86,16 @@ func (r Run) overviewPlot() page.Plot {
 	}
 }
 
-const evidenceKey page.Text = "Clauses that need attention come first. Times are those at the IUT's end of the link, on its clock. " +
+const evidenceKey page.Text = "Clauses that need attention come first. Times are those at the IUT's end of the link, on its clock, from the start of each trial. " +
 	"Frames are numbered as Wireshark shows the capture in this report's folder; those that decided a verdict are in bold. " +
 	`"atnconform verify" on that folder takes every measurement again.`
+
+var termsKey = page.Facts{
+	{Name: "Trial", Value: "One scripted exchange with the IUT, on a connection of its own."},
+	{Name: "Probe", Value: "T1 cannot be read from outside, so the tester leaves a TPDU unanswered and times its repeat."},
+	{Name: "Scout", Value: "A first trial that finds T, the value that a history gives T1. Later delays are shares of T."},
+	{Name: "Twins", Value: "Trials whose histories differ in one thing. Their probes are equal if the IUT ignores it, and differ if it counts."},
+}
 
 var verdictKey = page.Table{
 	Caption: "What the verdicts mean",

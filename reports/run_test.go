@@ -159,6 +159,27 @@ var _ = Describe("the report of a run", func() {
 		Expect(printed(run, true)).To(ContainSubstring("PASS  5.1/1"))
 	})
 
+	It("gives a terminal one line for further scenarios that share a reason, and ends by naming the clauses", func() {
+		Expect(printed(swollen(3, 3), false)).To(And(
+			ContainSubstring("FAIL  5.2/3, /4, /5: scenario's reason\n"),
+			ContainSubstring("ATN6\nFailed: 5.2, ATN6.\nInconclusive: 5.3, CM-1.\nDeviated: 5.4.\n")))
+	})
+
+	It("says when the table is not the built-in one, whatever its provenance claims", func() {
+		Expect(printed(run, false)).NotTo(ContainSubstring("Not the built-in table"))
+		run.Table.T1.Maximum++
+		Expect(printed(run, false)).To(ContainSubstring("Not the built-in table"))
+	})
+
+	It("lists a discarded trial with its frames and its reason, and keeps it out of the plots", func() {
+		s := &run.Campaign.Clauses[1].Scenarios[1]
+		s.Trials = append(s.Trials, verdict.Trial{
+			Name: "B", Discarded: "the link lost an AK", Packets: []verdict.Packet{{}, {Frame: 7}, {Frame: 9}, {}}, Timers: []verdict.Timer{{T1: 99}},
+		})
+		Expect(string(run.document().HTML())).To(ContainSubstring("<td>B</td><td>7 to 9</td><td>the link lost an AK</td>"))
+		Expect(countedTimers(*s)).To(Equal(s.Trials[0].Timers))
+	})
+
 	It("stays small when much fails, and still gives every scenario", func() {
 		files := rendered(swollen(300, 90))
 		Expect(len(files[HTMLFile])).To(BeNumerically("<", page.MaxHTML))

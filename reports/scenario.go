@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -12,7 +13,7 @@ import (
 // that needs attention unfolds its packets, or one fault would fill dozens of pages with ladders.
 func scenarioSection(s verdict.Scenario, leading bool) page.Section {
 	section := page.Section{ID: s.ID, Title: scenarioName(s), Verdict: s.Verdict, Fold: foldFor(s.Verdict)}
-	section.Blocks = []page.Block{page.Facts{{Name: "Reason", Value: s.Reason}}}
+	section.Blocks = []page.Block{reasonBeyondChecks(s)}
 	if s.Verdict != verdict.NotApplicable || len(s.Trials) > 0 {
 		section.Blocks = append(section.Blocks, page.Steps(s.Steps), page.Checks(s.Checks), page.Facts{{Name: "Rerun", Value: s.Rerun, Verbatim: true}})
 	} else {
@@ -28,6 +29,7 @@ func scenarioSection(s verdict.Scenario, leading bool) page.Section {
 	return section
 }
 
+// evidenceSection draws the trials that decided the verdict, tucks the others away, and only lists those that were discarded.
 func evidenceSection(s verdict.Scenario) page.Section {
 	var cited []int
 	for _, c := range s.Checks {
@@ -35,31 +37,44 @@ func evidenceSection(s verdict.Scenario) page.Section {
 			cited = append(cited, c.Frames...)
 		}
 	}
-	var measured, others []page.Block
+	var deciding, others []page.Block
+	discarded := page.Table{Columns: page.Columns("Trial", "Frames", "Why it does not count")}
 	packets := 0
-	for _, trial := range s.Trials {
+	for i, trial := range s.Trials {
 		packets += len(trial.Packets)
-		ladder := page.Ladder{Caption: trialName(trial), Left: "IUT", Right: "Tester", Packets: trial.Packets, Cited: cited}
-		if len(cited) == 0 || slices.ContainsFunc(trial.Packets, func(p verdict.Packet) bool { return slices.Contains(cited, p.Frame) }) {
-			measured = append(measured, ladder)
-		} else {
+		ladder := page.Ladder{Caption: trialName(trial), Left: "IUT", Right: "Tester", Packets: trial.Packets, Timers: trial.Timers, Cited: cited}
+		// A scenario that cites no frame was stopped by its last trial.
+		stopped := len(cited) == 0 && i == len(s.Trials)-1
+		switch {
+		case stopped || slices.ContainsFunc(trial.Packets, func(p verdict.Packet) bool { return slices.Contains(cited, p.Frame) }):
+			deciding = append(deciding, ladder)
+		case trial.Discarded != "":
+			discarded.Rows = append(discarded.Rows, page.Row(trial.Name, frameSpan(trial.Packets), trial.Discarded))
+		default:
 			others = append(others, ladder)
 		}
 	}
-	blocks := append([]page.Block{timerPlot(countedTimers(s))}, measured...)
+	blocks := append([]page.Block{timerPlot(countedTimers(s))}, deciding...)
 	if len(others) > 0 {
 		blocks = append(blocks, page.Section{Title: page.Count(len(others), "further trial"), Fold: page.Tucked, Blocks: others})
+	}
+	if len(discarded.Rows) > 0 {
+		blocks = append(blocks, page.Section{Title: page.Count(len(discarded.Rows), "discarded trial"), Fold: page.Tucked, Blocks: []page.Block{discarded}})
 	}
 	title := fmt.Sprintf("Evidence: %s in %s", page.Count(packets, "packet"), page.Count(len(s.Trials), "trial"))
 	return page.Section{Title: title, Fold: page.Tucked, Blocks: blocks}
 }
 
-func trialName(t verdict.Trial) string {
-	name := "Trial " + t.Name
-	if t.Discarded != "" {
-		name += ", discarded: " + t.Discarded
+func frameSpan(packets []verdict.Packet) string {
+	var first, last int
+	for _, p := range packets {
+		first, last = cmp.Or(first, p.Frame), max(last, p.Frame)
 	}
-	return name
+	return when(first != 0, fmt.Sprintf("%d to %d", first, last))
+}
+
+func trialName(t verdict.Trial) string {
+	return joinStated(", discarded: ", "Trial: "+t.Name, t.Discarded)
 }
 
 func countedTimers(scenarios ...verdict.Scenario) []verdict.Timer {
@@ -78,7 +93,7 @@ func countedTimers(scenarios ...verdict.Scenario) []verdict.Timer {
 func timerPlot(timers []verdict.Timer) page.Plot {
 	plot := page.Plot{
 		Caption: "T1 against its bounds and the recommended formula",
-		X:       page.Axis{Label: "Timeout, in the order of the trials", Whole: true},
+		X:       page.Axis{Label: "Timeout, in the order of the trials", Whole: true, Tight: true},
 		Y:       page.Axis{Label: "T1, s"},
 	}
 	series := func(name string, style page.Style, value func(verdict.Timer) float64) page.Series {

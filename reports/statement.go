@@ -12,7 +12,7 @@ import (
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
-func stackName(p pics.PICS) string { return strings.TrimSpace(p.Name + " " + p.Version) }
+func stackName(p pics.PICS) string { return joinStated(", version ", p.Name, p.Version) }
 
 func profileName(p pics.PICS) string { return strings.ReplaceAll(string(p.Profile), "-", "/") }
 

@@ -118,6 +118,8 @@ var _ = Describe("the JSON Schema of report.json", Ordered, ContinueOnFailure, f
 	DescribeTable("takes what each command writes",
 		func(command string) { Expect(validate(reportOf(command))).To(Succeed()) },
 		EntryDescription("%s"),
+		Entry(nil, "run --iut reference:no-karn"),
+		Entry(nil, "run --clause 5.5.2.6.4.1/1 --netem vdl2"),
 		Entry(nil, smallInterop),
 		Entry(nil, "study estimators --netem vdl2 --packets 100 --seeds 1"),
 		Entry(nil, "study retransmission --letters 200 --seeds 2"),

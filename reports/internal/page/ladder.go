@@ -24,6 +24,7 @@ func (l Ladder) html(w *htmlWriter) {
 		}
 		w.gap(skipped)
 		skipped = 0
+		w.timeouts(l, i)
 		w.rung(l.Packets[i], l.cites(l.Packets[i]))
 	}
 	w.gap(skipped)
@@ -61,6 +62,19 @@ func (l Ladder) shown(most int) []bool {
 func (w *htmlWriter) gap(packets int) {
 	if packets > 0 {
 		w.printf("<tr class=gap><td><td>⋮ %s left out<td>\n", Count(packets, "packet"))
+	}
+}
+
+// timeouts gives those that end at a packet, unless an earlier packet of the same instant has had them.
+func (w *htmlWriter) timeouts(l Ladder, packet int) {
+	at := l.Packets[packet].At
+	if slices.IndexFunc(l.Packets, func(p verdict.Packet) bool { return p.FromIUT && p.At == at }) != packet {
+		return
+	}
+	for _, t := range l.Timers {
+		if t.At == at {
+			w.printf("<tr class=timeout><td><td>timeout after %s<td>\n", Seconds(t.T1))
+		}
 	}
 }
 

@@ -128,7 +128,7 @@ func (t Table) markdown(w *markdownWriter) {
 	shown := 0
 	for ; shown < min(len(t.Rows), markdownRows) && w.Len() <= markdownFull; shown++ {
 		for _, cell := range t.Rows[shown] {
-			w.WriteString("| " + strings.TrimSpace(markdownBadge(cell.Verdict)+escapeMarkdown(cell.Text)) + " ")
+			w.WriteString("| " + strings.TrimSpace(markdownBadge(cell.Verdict)+escapeMarkdown(strings.ReplaceAll(cell.Text, "\n", "; "))) + " ")
 		}
 		w.WriteString("|\n")
 	}
@@ -137,6 +137,10 @@ func (t Table) markdown(w *markdownWriter) {
 }
 
 func (s Section) markdown(w *markdownWriter) {
+	if s.Verdict != "" && len(s.Blocks) == 0 {
+		w.paragraph(markdownBadge(s.Verdict), s.Title)
+		return
+	}
 	w.paragraph(strings.Repeat("#", min(2+w.depth, 6))+" "+markdownBadge(s.Verdict), s.Title)
 	w.depth++
 	w.blocks(s.shownInText())

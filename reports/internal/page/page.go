@@ -103,6 +103,8 @@ type Ladder struct {
 	// Left is the party whose packets have FromIUT set.
 	Left, Right string
 	Packets     []verdict.Packet
+	// Timers are the left party's timeouts, each shown before the packet that it set off.
+	Timers []verdict.Timer
 	// Cited frames are highlighted, and are the last to be left out.
 	Cited []int
 }

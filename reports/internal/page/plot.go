@@ -36,9 +36,10 @@ func (p Plot) html(w *htmlWriter) {
 	w.element("<figcaption>", p.Caption, "</figcaption>")
 	w.printf(`<svg viewBox="0 0 %d %d" role="img" aria-label="%s">`, plotWidth, plotHeight, w.escape(p.Caption))
 	w.axes(x, y)
+	var levelNames []string
 	for _, l := range levels {
-		w.printf(`<path class="level" d="M%d %dH%d"/><text class="halo" x="%d" y="%d">%s</text>`,
-			plotLeft, y.at(l.Y), plotRight, plotLeft+10, y.at(l.Y)-8, w.escape(l.Name))
+		w.printf(`<path class="level" d="M%d %dH%d"/>`, plotLeft, y.at(l.Y), plotRight)
+		levelNames = append(levelNames, l.Name)
 	}
 	for i, s := range series {
 		if !w.isFull() {
@@ -52,6 +53,8 @@ func (p Plot) html(w *htmlWriter) {
 		w.series(i, s.Style, "M0 14h60", "M30 14"+markers[i%len(markers)])
 		w.printf("</svg>%s</li>", w.escape(clip(s.Name, 200)))
 	}
+	// Beside its line, a level's name would cover points.
+	w.element(`<li><svg viewBox="0 0 60 28" aria-hidden="true"><path class="level" d="M0 14h60"/></svg>`, strings.Join(levelNames, ", "), "</li>")
 	w.WriteString("</ul>")
 	if thinned {
 		w.WriteString(`<p class="aside">Not every point is drawn. The report's data files have them all.</p>`)
