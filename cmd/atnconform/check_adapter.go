@@ -112,8 +112,10 @@ func (f *checkAdapterFlags) run(cmd *cobra.Command) error {
 		return nil
 	}
 	// The error of an adapter that has ended shows its stderr already.
-	if stderr := iut.Postscript(adapter); stderr != "" && adapter.Err() == nil {
-		fmt.Fprintln(out, stderr)
+	if adapter.Err() == nil {
+		if stderr := iut.Postscript(adapter); stderr != "" {
+			fmt.Fprintln(out, stderr)
+		}
 	}
 	return exitFail
 }

@@ -32,7 +32,7 @@ const (
 type Bench interface {
 	// Reserve returns the venue for one scenario, which must call leave when it is over.
 	Reserve() (venue tester.Venue, leave func())
-	// Postscript is whatever may explain a silent stack, to follow a message.
+	// Postscript is whatever may explain a silent stack, to follow a message. It ends the adapter.
 	Postscript() string
 	Close() error
 }
@@ -74,7 +74,7 @@ func (s Setup) reset(ctx context.Context, adapter iut.Adapter, config iut.Config
 	case err != nil || answer.Error == "":
 		return answer, "", err
 	case config == iut.Config{}:
-		return answer, "", fmt.Errorf("the adapter answered the request %q with the error %q", iut.OpReset, answer.Error)
+		return answer, "", fmt.Errorf("the adapter answered the request %q with the error %q%s", iut.OpReset, answer.Error, iut.Postscript(adapter))
 	default:
 		return answer, fmt.Sprintf("the adapter answered a reset with new bounds with the error %q", answer.Error), nil
 	}

@@ -14,6 +14,7 @@ type virtual struct {
 	Setup
 	adapter iut.Adapter
 	health  health
+	silence silence
 }
 
 // NewVirtual takes over a virtual-clock adapter, and starts another if it fails.
@@ -48,6 +49,7 @@ func (v *virtual) Open(ctx context.Context, booking tester.Booking) (tester.Port
 	var answer iut.Answer
 	answer, port.seat.Refusal, port.err = v.reset(ctx, v.adapter, booking.Config)
 	if port.err == nil {
+		port.voice.note(iut.Request{}, answer)
 		port.err = port.take(answer)
 	}
 	return port, nil
@@ -64,6 +66,7 @@ type virtualPort struct {
 	wakes     int
 	queue     []tester.Entry
 	intake    intake
+	voice     voice
 }
 
 func (p *virtualPort) Seat() tester.Seat { return p.seat }
@@ -72,8 +75,14 @@ func (p *virtualPort) Close() {
 	v := p.bench
 	v.health.octets += p.intake.cost()
 	if p.err == nil {
-		v.health.inARow = 0
-		return
+		if p.voice.spoke {
+			v.health.inARow = 0
+		}
+		mute := v.silence.after(p.voice, v.PICS)
+		if mute == nil {
+			return
+		}
+		p.err = fmt.Errorf("%w%s", mute, v.Postscript())
 	}
 	v.health.failed(p.err)
 	_ = v.adapter.Close() // its failure is what gets reported
@@ -92,6 +101,7 @@ func (p *virtualPort) Ask(request iut.Request) (string, error) {
 	request.Now = p.now
 	answer, err := p.bench.adapter.Do(p.ctx, request)
 	if err == nil {
+		p.voice.note(request, answer)
 		err = p.take(answer)
 	}
 	p.err = err

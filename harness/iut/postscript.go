@@ -1,9 +1,10 @@
 package iut
 
-// Postscript is the end of an adapter's stderr, to follow a message about a
-// fault that only the caller can see. It is empty if there is nothing to show.
+// Postscript is the end of an adapter's stderr, to follow a message about a fault that only the
+// caller can see. It closes the adapter, since only then has all of that been read. It may be empty.
 func Postscript(adapter Adapter) string {
 	if s, ok := adapter.(*stream); ok {
+		s.Close()
 		return s.transport.postscript()
 	}
 	return ""

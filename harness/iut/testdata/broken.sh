@@ -1,6 +1,10 @@
 # An adapter that is broken in the way that its first argument names.
 echo "starting $1" >&2
-greet() { read -r _; echo "{\"event\":\"done\",\"version\":1,\"name\":\"broken\",\"clock\":\"${1:-virtual}\"}"; }
+greet() {
+	[ -z "$GREETED" ] || return 0 # by an adapter that this one takes over from
+	read -r _
+	echo "{\"event\":\"done\",\"version\":1,\"name\":\"broken\",\"clock\":\"${1:-virtual}\"}"
+}
 answer_all() { while read -r _; do printf '%s\n' "$@"; done; }
 done='{"event":"done"}'
 npdu='{"event":"npdu","data":"81"}'
