@@ -89,6 +89,12 @@ var _ = Describe("the HTML report in a browser", Ordered, ContinueOnFailure, Lab
 		Expect(texts("html", "e.scrollWidth > e.clientWidth")).To(BeEmpty())
 	})
 
+	It("needs no sideways scrolling in a table on a narrow screen", func() {
+		open(sampleRun(""), 360)
+		Expect(texts("details", "e.open = true")).NotTo(BeEmpty())
+		Expect(texts(".scroll", "e.scrollWidth > e.clientWidth")).To(BeEmpty())
+	})
+
 	It("loads and runs nothing, whatever a PICS says", func() {
 		open(sampleRun(hostile), 1200)
 		Expect(texts("script, link, [src], a:not([href^='#'])", "true")).To(BeEmpty())

@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -73,6 +74,8 @@ func (r Run) overviewPlot() page.Plot {
 			}
 		}
 	}
+	slices.SortFunc(measured.Points, func(a, b page.Point) int { return cmp.Or(cmp.Compare(a.X, b.X), cmp.Compare(a.Y, b.Y)) })
+	measured.Points = slices.Compact(measured.Points)
 	if len(measured.Points) == 0 {
 		return page.Plot{}
 	}

@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"fmt"
 	"html"
+	"slices"
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -139,11 +140,20 @@ func (f Facts) html(w *htmlWriter) {
 
 func (t Table) html(w *htmlWriter) { w.table(t, "grid") }
 
+// stacks says whether a narrow screen shows each row as a paragraph, led by its verdict.
+func (t Table) stacks() bool {
+	return slices.ContainsFunc(t.Rows, func(row []Cell) bool { return len(row) > 0 && row[0].Verdict != "" })
+}
+
 func (checks Checks) html(w *htmlWriter) { w.table(checks.table(), "grid checks") }
 
 func (w *htmlWriter) table(t Table, class string) {
 	if len(t.Rows) == 0 {
 		return
+	}
+	stacks := t.stacks()
+	if stacks {
+		class += " stacks"
 	}
 	w.printf(`<div class="scroll"><table class="%s">`, class)
 	w.element("<caption>", t.Caption, "</caption>")
@@ -156,7 +166,11 @@ func (w *htmlWriter) table(t Table, class string) {
 	for ; shown < min(len(t.Rows), w.rows) && !w.isFull(); shown++ {
 		w.WriteString("<tr>")
 		for i, cell := range t.Rows[shown] {
-			w.printf("<td%s>", t.alignment(i))
+			w.printf("<td%s", t.alignment(i))
+			if stacks && i > 1 && i < len(t.Columns) {
+				w.element(` data-name="`, t.Columns[i].Title, `"`)
+			}
+			w.WriteByte('>')
 			w.badge(cell.Verdict)
 			if cell.Link != "" {
 				w.element(`<a href="#`+w.anchor(cell.Link)+`">`, cell.Text, "</a>")
