@@ -3,6 +3,7 @@ package main
 import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
+	"github.com/spf13/cobra"
 )
 
 var _ = Describe("completion", func() {
@@ -23,6 +24,18 @@ var _ = Describe("completion", func() {
 	It("offers the values of flags", func() {
 		Expect(atnconform("__complete", "check-adapter", "--iut", "").stdout).To(ContainSubstring("\nreference:ground-ground\t"))
 		Expect(atnconform("__complete", "check-adapter", "--link", "").stdout).To(HavePrefix("udp:\n"))
+	})
+})
+
+var _ = Describe("help", func() {
+	It("has a worked example for every command", func() {
+		var pending []*cobra.Command
+		for _, command := range commands {
+			pending = append(pending, command())
+		}
+		for ; len(pending) > 0; pending = append(pending[1:], pending[0].Commands()...) {
+			Expect(pending[0].Example).To(ContainSubstring("atnconform " + pending[0].CommandPath()))
+		}
 	})
 })
 

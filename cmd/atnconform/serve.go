@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"strings"
@@ -153,12 +152,11 @@ func (f *serveFlags) stack() (variants.Stack, error) {
 }
 
 func (f *serveFlags) declareResponder(p *pics.PICS) (err error) {
-	const longestNSAP = 20
 	if !p.Responder {
 		return errors.New("--echo needs a variant that can be a responder")
 	}
-	if p.NSAP, err = hex.DecodeString(f.nsap); err != nil || len(p.NSAP) == 0 || len(p.NSAP) > longestNSAP {
-		return fmt.Errorf("--nsap %q: want 1 to %d octets in hexadecimal", f.nsap, longestNSAP)
+	if p.NSAP, err = parseNSAP(f.nsap); err != nil {
+		return err
 	}
 	p.Initiator, p.TSEL = false, []byte(responderTSEL)
 	t := &p.Timers

@@ -61,6 +61,13 @@ var _ = Describe("serve", func() {
 		}
 	})
 
+	It("passes the campaign on stdio, under the PICS that it prints", func() {
+		declared := tempFile("served.yaml", atnconform("serve", "--print-pics").stdout)
+		Expect(atnconform("run", "--iut", "exec:"+programCommand("serve"), "--pics", declared).code).To(Equal(exitPass))
+		faulty := "exec:" + programCommand("serve --variant no-karn")
+		Expect(atnconform("run", "--iut", faulty, "--pics", declared).code).To(Equal(exitFail))
+	})
+
 	It("is an adapter on stdio with a real clock", func() {
 		got := atnconform("check-adapter", "--iut", "exec:"+programCommand("serve --clock real"))
 		Expect(got.stdout).To(MatchRegexp(soundOnRealClock))
