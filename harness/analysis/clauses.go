@@ -98,20 +98,22 @@ func (a *analyzer) scenarios(id string, findings []finding, v verdict.Verdict) [
 
 func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
 	c := verdict.Check{
-		Verdict: v, Seen: spell(f.seen), Expected: spell(f.least), Reason: f.excuse, What: "T1 of a " + f.kind.String(),
+		Verdict: v, Seen: spell(f.seen), Expected: spell(f.least), Reason: f.excuse, What: "T1 of the " + f.kind.String(),
 		Tolerance: (f.tolerance + f.tick/2).Round(time.Millisecond).Seconds(),
 	}
 	if v == verdict.Fail {
 		c.Tolerance = (f.tolerance + f.tick/2 + f.slack).Round(time.Millisecond).Seconds()
 	}
-	if f.most != f.least {
+	if f.most != f.least && f.earlier > 0 {
+		c.Expected += ", or with other lawful timers up to " + spell(f.most)
+	} else if f.most != f.least {
 		c.Expected += " to " + spell(f.most)
 	}
 	switch f.class.clause {
 	case backOff:
 		c.What += " after a timeout of " + spell(f.earlier)
 	case karn:
-		c.What += fmt.Sprintf(" after a %s timed out at %s, with no valid sample since", f.earlierKind, spell(f.earlier))
+		c.What += fmt.Sprintf(" after a %s timeout of %s and no valid sample", f.earlierKind, spell(f.earlier))
 	case airGroundInitial:
 		c.What = "First " + c.What
 	case groundInitial:

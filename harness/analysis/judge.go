@@ -79,11 +79,11 @@ func (j judge) initial() {
 	}
 }
 
-// step compares a timeout with the one before: back-off if they are of one TPDU, and Karn's rule if not.
+// step compares a timeout with the one before: Karn's rule if an acknowledgement came between, and otherwise back-off.
 func (j judge) step(before *expiry) {
 	e, tolerance := j.now, j.tolerance()
 	clause, most := backOff, int(e.resends-before.armed.resends)
-	if e.kind != before.kind || e.number != before.number {
+	if e.kind != before.kind || e.number != before.number || before.acknowledged {
 		if j.path.gapSince(before.own) > 0 {
 			return
 		}
@@ -96,7 +96,7 @@ func (j judge) step(before *expiry) {
 	f.frames[0], f.frames[1], f.earlier, f.earlierKind = before.from, before.to, before.interval(), before.kind
 	f.least, f.most = j.rules.bounded(2*before.shortest()), j.rules.bounded(before.interval()<<min(most, mostHidden))
 	f.class.kind, f.class.long = before.kind, e.interval() > 2*before.interval()
-	f.class.undoubled = clause == karn && !f.class.long && e.interval() >= before.shortest()-2*tolerance
+	f.class.fell, f.class.rose = e.interval() < before.shortest()-2*tolerance, e.interval() > before.interval()+2*tolerance
 	if f.class.steady {
 		f.frames[0] = j.history.steadySince
 	}
@@ -145,7 +145,7 @@ func (j judge) withoutBound(f *finding, before *expiry) {
 	switch fall := (before.shortest() - f.seen) / 2; {
 	case !j.now.complete || !before.complete:
 		f.excuse = "Without data unit identifiers or a declared upper bound, copies missing from the capture could explain it."
-	case f.seen >= 2*before.interval():
+	case f.seen >= f.most:
 	case fall > f.tolerance:
 		f.strain = min(f.strain, fall)
 	default:

@@ -26,8 +26,8 @@ type class struct {
 	clause clause
 	// kind is that of the TPDU whose timeout should have set T1.
 	kind osi.Type
-	// long says that T1 was too long, or at its upper bound; undoubled, that it stayed where it was.
-	long, undoubled bool
+	// long says that T1 was too long, or at its upper bound. fell and rose compare it with the timeout before.
+	long, fell, rose bool
 	// steady says that it ends a steady run, which needs no vantage.
 	steady bool
 }
@@ -152,7 +152,7 @@ func (p *path) excuse(f *finding, badBackOff []class) string {
 		f.slack = p.vantage.slack()
 	}
 	sameFault := func(c class) bool {
-		return c.kind == f.class.kind && (c.long && f.class.long || !c.long && f.class.undoubled)
+		return c.kind == f.class.kind && (f.class.rose || !c.long && !f.class.fell || c.fell)
 	}
 	switch {
 	case f.strain <= margin:

@@ -36,7 +36,9 @@ type sender struct {
 	lastAt          time.Duration
 	lastMark        mark
 	// afterGap says that frames may be missing just before the one in hand.
-	afterGap   bool
+	afterGap bool
+	// mayHide says that a TPDU which was not captured may be outstanding.
+	mayHide    bool
 	recent     recent
 	ackTime    time.Duration
 	crInterval time.Duration
@@ -76,6 +78,7 @@ func (s *sender) arrive() {
 	}
 	s.a.table.touch(s.conn)
 	s.afterGap = s.path.missingSince(s.lastMark) > 0
+	s.mayHide = s.mayHide || s.heard && s.path.gapSince(s.lastMark) > 0
 	s.peer.timer.peerSpoke(s.peer, s.afterGap)
 	s.heard, s.answered, s.peer.answered, s.lastAt, s.lastMark = true, false, true, now, s.path.mark()
 }
@@ -200,12 +203,16 @@ func (s *sender) sendNew(t *osi.TPDU, n int64) {
 		s.path.leaky = true
 		s.timer.disturb()
 	}
+	if s.expedited.outstanding {
+		s.expedited.outstanding = false // No new DT may pass an ED, so its EA has come unseen.
+		s.timer.disturb()
+	}
 	if s.opened.unused && n >= s.opened.from {
 		s.reacted(s.opened.at)
 		s.opened.unused = false
 	}
 	if len(s.flight) == 0 {
-		s.duplicateAKs = 0
+		s.duplicateAKs, s.mayHide = 0, s.mayHide && n > s.edge
 	}
 	s.next, s.flight = n+1, append(s.flight, s.launch(osi.DT, n))
 	s.a.tally.tracked++

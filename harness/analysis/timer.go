@@ -63,6 +63,8 @@ type expiry struct {
 	own     mark
 	// complete says that no frame of the sender is missing from the interval.
 	complete bool
+	// acknowledged says that another TPDU was acknowledged in the interval.
+	acknowledged bool
 	// starts are when each design would have started the timer.
 	starts   [designs]time.Duration
 	readings []reading
@@ -89,6 +91,7 @@ func (t *timer) expired(s *sender, x *sent) {
 		resends: t.resends, own: s.path.mark(), complete: s.path.missingSince(x.armed.own) == 0, readings: now.readings[:0],
 	}
 	now.starts = [designs]time.Duration{x.last.at, x.last.at, max(x.last.at, s.progress.at, t.lastSend.at)}
+	now.acknowledged = s.progress.input > x.last.input || s.progress.input == x.last.input && s.progress.frame >= x.last.frame
 	if x.kind == osi.DT {
 		now.starts[onProgress] = max(x.last.at, s.progress.at)
 	}
@@ -131,6 +134,8 @@ func (s *sender) obstacleTo(x *sent, e *expiry, alone bool) obstacle {
 		return directionsUnsure
 	case x.armed.unsure || x.armed.epoch < s.timer.blindUntil || e.shortest() < 0:
 		return startUnknown
+	case s.expedited.outstanding && len(s.flight) > 0, s.mayHide && s.expedited.copies > 0:
+		return framesMissing // An AK or EA for the other kind of data would change T1, and leave no trace.
 	case s.promptedWithin(x, instant+s.path.vantage.quickest+min(s.path.vantage.slowest, s.path.rules.tick)):
 		return mayBePrompted
 	case !e.complete && (s.path.counts() || !alone):

@@ -61,6 +61,9 @@ func (s *sender) receiveAK(ak *osi.TPDU) {
 	if n < s.edge && s.edgeKnown {
 		return
 	}
+	if !s.edgeKnown {
+		s.loseTrack() // This AK may cover DTs that were sent before the capture began.
+	}
 	limit, subsequence := n+int64(ak.Credit), ak.Params.Subsequence()
 	s.prompt = prompt{at: s.a.now.at}
 	if n > s.edge {
