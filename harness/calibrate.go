@@ -63,7 +63,10 @@ func (c *campaign) reach(ctx context.Context, t *tester.Tester) (tester.Trial, e
 	}
 	var first error
 	for _, role := range roles {
-		trial := tester.Trial{Name: calibration, Script: []tester.Action{tester.Open{Role: role, AckTime: time.Second, Credit: 1}, tester.Ack{}}}
+		trial := tester.Trial{Name: calibration, Script: []tester.Action{
+			tester.Open{Role: role, AckTime: time.Second, Credit: 1},
+			tester.Ack{After: t.Timing.Whole(min(t.Timing.Jitter, c.PICS.Timers.T1Min/2))},
+		}}
 		results, err := t.Run(ctx, trial)
 		switch {
 		case err != nil:

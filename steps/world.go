@@ -77,7 +77,7 @@ func (w *world) timing() tester.Timing {
 	timing := w.Tester.Timing
 	for _, r := range w.results() {
 		if r.Discarded == "" {
-			timing = timing.Disturbed(r.Lateness)
+			timing.Lateness = max(timing.Lateness, r.Lateness)
 		}
 	}
 	return timing

@@ -14,8 +14,8 @@ import (
 	"github.com/atnconform/atnconform/harness/tester"
 )
 
-// stagger spaces the starts of trials, so that twins do not all need the host at the same instant.
-const stagger = 3 * time.Millisecond
+// stagger spaces the starts of trials, so that they neither swamp the stack nor all need the host at the same instant.
+const stagger = 8 * time.Millisecond
 
 // realtime shares one stack among concurrent trials.
 type realtime struct {

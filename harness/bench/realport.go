@@ -47,14 +47,14 @@ func (p *realPort) Send(npdu []byte) (time.Duration, error) {
 		return left.Sub(p.start), err
 	}
 	at := time.Since(p.start)
-	_, err := p.Ask(iut.Request{Op: iut.OpNPDU, Data: npdu})
+	_, _, err := p.Ask(iut.Request{Op: iut.OpNPDU, Data: npdu})
 	return at, err
 }
 
-func (p *realPort) Ask(request iut.Request) (string, error) {
+func (p *realPort) Ask(request iut.Request) (time.Duration, string, error) {
 	// An interruption must not kill the adapter while it still has its bounds to restore.
 	answer, err := p.adapter.Do(context.WithoutCancel(p.ctx), request)
-	return answer.Error, err
+	return time.Since(p.start), answer.Error, err
 }
 
 func (p *realPort) Wait(until time.Duration) (tester.Entry, error) {

@@ -90,13 +90,13 @@ func (p *virtualPort) Close() {
 }
 
 func (p *virtualPort) Send(npdu []byte) (time.Duration, error) {
-	_, err := p.Ask(iut.Request{Op: iut.OpNPDU, Data: npdu})
-	return p.now, err
+	at, _, err := p.Ask(iut.Request{Op: iut.OpNPDU, Data: npdu})
+	return at, err
 }
 
-func (p *virtualPort) Ask(request iut.Request) (string, error) {
+func (p *virtualPort) Ask(request iut.Request) (time.Duration, string, error) {
 	if p.err != nil {
-		return "", p.err
+		return p.now, "", p.err
 	}
 	request.Now = p.now
 	answer, err := p.bench.adapter.Do(p.ctx, request)
@@ -105,7 +105,7 @@ func (p *virtualPort) Ask(request iut.Request) (string, error) {
 		err = p.take(answer)
 	}
 	p.err = err
-	return answer.Error, err
+	return p.now, answer.Error, err
 }
 
 func (p *virtualPort) take(answer iut.Answer) error {
@@ -130,7 +130,7 @@ func (p *virtualPort) Wait(until time.Duration) (tester.Entry, error) {
 		}
 		p.now = max(p.now, p.wake)
 		if p.err = p.restless(); p.err == nil {
-			_, _ = p.Ask(iut.Request{Op: iut.OpTick}) // a failure stays in p.err
+			_, _, _ = p.Ask(iut.Request{Op: iut.OpTick}) // a failure stays in p.err
 		}
 	}
 	if p.err != nil {

@@ -37,6 +37,11 @@ func (a Ack) perform(s *session) error {
 	if err := s.acknowledge(count, a.By, s.Timing.align(due)); err != nil {
 		return err
 	}
+	if a.After > 0 && s.Timing.Real {
+		if err := s.punctual(c.lastChange - due); err != nil {
+			return err
+		}
+	}
 	if newest.kind != osi.DT && a.By != osi.EA && !s.Echo {
 		if _, err := s.expect(s.prompt(), func() bool { return c.ready }); err != nil {
 			return err

@@ -81,7 +81,10 @@ func (s *session) deliver(packet *Packet, enters, due time.Duration) error {
 		return err
 	}
 	s.on.lastFed = packet.At
-	return s.punctual(packet.At - due)
+	if !s.Timing.Real && packet.At > due {
+		return stop(Unbuilt, "the stack's tick or the link's delay leaves no room for the scripted delays")
+	}
+	return nil
 }
 
 // deliverAfter sends TPDUs that answer nothing, an NPDU each, to arrive together after a delay.
@@ -97,13 +100,8 @@ func (s *session) deliverAfter(delay time.Duration, tpdus ...osi.TPDU) (packet *
 	return packet, err
 }
 
+// punctual notes how late an acknowledgement was whose round trip the script has planned.
 func (s *session) punctual(lateness time.Duration) error {
-	if !s.Timing.Real {
-		if lateness > 0 {
-			return stop(Unbuilt, "the stack's tick or the link's delay leaves no room for the scripted delays")
-		}
-		return nil
-	}
 	if limit := latenessLimit * s.Timing.Jitter; lateness > limit {
 		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", Seconds(lateness), Seconds(limit)))
 	}

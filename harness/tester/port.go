@@ -37,8 +37,8 @@ type Port interface {
 	Seat() Seat
 	// Send returns when the NPDU left.
 	Send(npdu []byte) (time.Duration, error)
-	// Ask returns the adapter's refusal, if any.
-	Ask(iut.Request) (string, error)
+	// Ask returns when the adapter answered, and its refusal, if any.
+	Ask(iut.Request) (time.Duration, string, error)
 	// Wait returns the next Received or Notified entry, or Elapsed once the time has come.
 	Wait(until time.Duration) (Entry, error)
 	Close()

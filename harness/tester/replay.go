@@ -59,11 +59,11 @@ func (p *replayPort) Send(npdu []byte) (time.Duration, error) {
 	return entry.At, err
 }
 
-func (p *replayPort) Ask(request iut.Request) (string, error) {
+func (p *replayPort) Ask(request iut.Request) (time.Duration, string, error) {
 	entry, err := p.next("the request "+string(request.Op), func(e *Entry) bool {
 		return e.Kind == Asked && e.Name == string(request.Op)
 	})
-	return entry.Text, err
+	return entry.At, entry.Text, err
 }
 
 func (p *replayPort) Wait(until time.Duration) (Entry, error) {

@@ -94,8 +94,8 @@ func (s *session) record(entry Entry, err error) (*Entry, error) {
 }
 
 func (s *session) ask(request iut.Request) error {
-	refusal, err := s.port.Ask(request)
-	if _, err := s.record(Entry{Kind: Asked, Name: string(request.Op), Text: refusal}, err); err != nil {
+	at, refusal, err := s.port.Ask(request)
+	if _, err := s.record(Entry{Kind: Asked, At: at, Name: string(request.Op), Text: refusal}, err); err != nil {
 		return err
 	}
 	if refusal != "" {

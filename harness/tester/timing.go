@@ -14,6 +14,8 @@ type Timing struct {
 	Tick time.Duration
 	// RoundTrip and Jitter are measured on a real link, and 0 on a virtual clock.
 	RoundTrip, Jitter time.Duration
+	// Lateness is how far the tester has missed a planned round trip. It adds to the error of samples, not of timeouts.
+	Lateness time.Duration
 	// Shortest is the shortest round trip that the netem link can be relied on to give.
 	Shortest time.Duration
 }
@@ -27,11 +29,8 @@ const (
 	latenessLimit = 3
 )
 
-// Disturbed returns the Timing for trials in which the tester was this late.
-func (t Timing) Disturbed(lateness time.Duration) Timing {
-	t.Jitter = max(t.Jitter, lateness)
-	return t
-}
+// sampleError is how far a round trip, as the stack saw it, may be from the planned one.
+func (t Timing) sampleError() time.Duration { return t.Tick + max(t.Jitter, t.Lateness) }
 
 // Interval is the tolerance of one timeout against a fixed value. A stack may
 // round the value to a tick, and may start the timer anywhere within a tick.
@@ -51,7 +50,7 @@ func (t Timing) Twins() time.Duration {
 	if !t.Real {
 		return 2 * t.Tick
 	}
-	return (2 + estimatorGain) * (t.Tick + t.Jitter)
+	return 2*(t.Tick+t.Jitter) + estimatorGain*t.sampleError()
 }
 
 // Resolution is the least change in T1 that two probes are sure to show at all.
@@ -65,7 +64,7 @@ func (t Timing) Resolution() time.Duration {
 // Formula is the tolerance of a timeout against a calculated one. It allows one
 // tick more for a stack that calculates in whole ticks.
 func (t Timing) Formula(length time.Duration) time.Duration {
-	return t.Interval(length) + estimatorGain*(t.Tick+t.Jitter) + t.Tick
+	return t.Interval(length) + estimatorGain*t.sampleError() + t.Tick
 }
 
 // Whole rounds a delay down to whole ticks, and to at least one.
