@@ -125,6 +125,12 @@ var _ = Describe("the JSON Schema of report.json", Ordered, ContinueOnFailure, f
 		Entry(nil, "study retransmission --letters 200 --seeds 2"),
 	)
 
+	It("takes what analyze writes", func() {
+		GinkgoT().Chdir(GinkgoT().TempDir())
+		atnconform("run", "--iut", "reference:no-backoff", "--clause", "5.5.2.6.4.1", "--out", ".")
+		Expect(validate(reportOf("analyze " + captureFile))).To(Succeed())
+	})
+
 	It("takes a further key, but not a wrong or a missing one", func() {
 		report := reportOf(smallInterop)
 		Expect(validate(strings.ReplaceAll(report, `"verdict":`, `"remark": 1, "verdict":`))).To(Succeed())
