@@ -62,13 +62,14 @@ func (x *exchange) serveLink(link iut.Link) {
 func (x *exchange) serveAdapter(adapter iut.Adapter, carriesNPDUs bool) {
 	for event := range adapter.Events() {
 		x.mu.Lock()
-		if event.Kind != iut.EventNPDU {
+		switch {
+		case event.Kind != iut.EventNPDU:
 			if p := x.ports[event.Conn]; p != nil {
 				p.push(event)
 			}
-		} else if carriesNPDUs {
+		case carriesNPDUs:
 			x.route(event)
-		} else {
+		default:
 			x.stray("it came on the adapter stream, not over --link")
 		}
 		x.mu.Unlock()

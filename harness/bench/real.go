@@ -104,7 +104,7 @@ func (r *realtime) prepare(ctx context.Context, config iut.Config) error {
 		if err := r.health.check(); err != nil {
 			return err
 		}
-		adapter, err := r.Setup.Open(ctx)
+		adapter, err := r.Open(ctx)
 		if err != nil {
 			return fmt.Errorf("%w and could not be started again: %w", ErrDead, err)
 		}

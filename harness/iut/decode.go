@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -56,7 +57,7 @@ func (f *fields) text(key string) string {
 	if value.Type != gjson.String {
 		f.refuse(key, "a string")
 	}
-	return value.Str
+	return strings.ToValidUTF8(value.Str, "\uFFFD")
 }
 
 func (f *fields) number(key string) int {
