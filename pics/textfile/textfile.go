@@ -39,7 +39,9 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // Decode returns data as UTF-8 with LF line ends and no byte-order mark. It reads UTF-8, UTF-16 with
 // or without a mark and UTF-32 with one, and takes any other text to be Windows-1252.
 func Decode(data []byte) (string, error) {
-	if from := detect(data); from != nil {
+	if from := detect(data); from == unicode.UTF8 {
+		data = mendStrays(data)
+	} else if from != nil {
 		var err error
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
 			return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
@@ -92,6 +94,22 @@ func mostlyUTF8(data []byte) bool {
 		}
 	}
 	return sequences >= 2*strays
+}
+
+// mendStrays takes each octet that is not UTF-8 to have been typed in an editor that uses Windows-1252.
+func mendStrays(data []byte) []byte {
+	if utf8.Valid(data) {
+		return data
+	}
+	var mended []byte
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		mended, data = utf8.AppendRune(mended, r), data[size:]
+	}
+	return mended
 }
 
 // Western words seldom have three accented letters in a row. Shift JIS begins each katakana with an ƒ.

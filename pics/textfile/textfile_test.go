@@ -42,7 +42,7 @@ var _ = Describe("a text file", func() {
 	)
 
 	It("stays UTF-8 in spite of a stray octet", func() {
-		Expect(textfile.Decode([]byte(text + "# \xff"))).To(Equal(text + "# \ufffd"))
+		Expect(textfile.Decode([]byte(text + "# \xeb"))).To(Equal(text + "# ë"))
 	})
 
 	It("is told from a binary file", func() {
