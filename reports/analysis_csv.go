@@ -1,10 +1,12 @@
 package reports
 
 import (
+	"cmp"
 	"io"
 	"math"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/analysis"
@@ -17,83 +19,115 @@ const (
 )
 
 const (
-	samplesHeading = "connection,sender,file,frame,time_s,event,tpdu,number,sent_frame,rtt_s,valid,cause,since_copy_s,t1_s,recommended_t1_s\n"
+	samplesHeading = "connection,sender,input,frame,time_s,event,tpdu,number,sent_frame,rtt_s,valid,since_copy_s,t1_s,recommended_t1_s\n"
 
 	connectionsHeading = "connection,from,to,label,handshake,one_direction,file,first_frame,start_s,duration_s," +
 		"valid_samples,invalid_samples,mean_rtt_s,timer_expiries,retransmissions,dt_retransmissions,radio_link_repeats,duplicates\n"
 )
 
-// AnalysisTables writes the CSV files as an analysis goes, so that no row is held in memory.
-// There is a row for most AKs of a capture, which is too many for encoding/csv to keep up with.
+// AnalysisTables writes the CSV files as an analysis goes, so that few rows are held in memory.
+// Most AKs of a capture give a sample, which is too many for encoding/csv to keep up with;
+// even so they take a third of the time, so another goroutine writes them.
 type AnalysisTables struct {
-	samples, connections io.Writer
-	row                  csvRow
-	file                 csvCache
+	connections io.Writer
+	row         csvRow
+
+	batch       []analysis.Sample
+	full, empty chan []analysis.Sample
+	writing     sync.WaitGroup
 }
 
-// NewAnalysisTables starts both files. The Folder reports any error in writing them when it commits.
-func NewAnalysisTables(folder *Folder) (t *AnalysisTables, err error) {
-	t = &AnalysisTables{}
-	if t.samples, err = folder.Create(SamplesFile); err != nil {
+// NewAnalysisTables starts both files. Close it before the Folder, which reports any error in writing them when it commits.
+func NewAnalysisTables(folder *Folder) (*AnalysisTables, error) {
+	const batches, batchLen = 4, 1024
+	samples, samplesErr := folder.Create(SamplesFile)
+	connections, connectionsErr := folder.Create(ConnectionsFile)
+	if err := cmp.Or(samplesErr, connectionsErr); err != nil {
 		return nil, err
 	}
-	if t.connections, err = folder.Create(ConnectionsFile); err != nil {
-		return nil, err
+	_, _ = io.WriteString(samples, samplesHeading)
+	_, _ = io.WriteString(connections, connectionsHeading)
+
+	t := &AnalysisTables{connections: connections, full: make(chan []analysis.Sample, batches), empty: make(chan []analysis.Sample, batches)}
+	for range batches {
+		t.empty <- make([]analysis.Sample, 0, batchLen)
 	}
-	_, _ = io.WriteString(t.samples, samplesHeading)
-	_, _ = io.WriteString(t.connections, connectionsHeading)
+	t.batch = <-t.empty
+	t.writing.Go(func() {
+		var rows csvRow
+		for batch := range t.full {
+			rows = rows[:0]
+			for i := range batch {
+				rows = rows.sample(&batch[i])
+			}
+			t.empty <- batch[:0]
+			_, _ = samples.Write(rows)
+		}
+	})
 	return t, nil
 }
 
 // Sample adds a round trip or a repeated TPDU.
 func (t *AnalysisTables) Sample(s *analysis.Sample) {
-	row := t.row[:0].number(s.Connection).text(s.Sender).plain(t.file.of(s.File)).number(s.Frame).seconds(s.At)
-	switch s.Cause {
-	case analysis.NoCause:
-		row = row.plain("rtt")
-	case analysis.RadioRepeat, analysis.Duplicate:
-		row = row.plain("repeat")
-	default:
-		row = row.plain("retransmission")
+	if t.batch = append(t.batch, *s); len(t.batch) == cap(t.batch) {
+		t.full <- t.batch
+		t.batch = <-t.empty
 	}
-	row = row.plain(s.Type.String()).number(int(s.Number))
+}
+
+// Close waits until every sample is written.
+func (t *AnalysisTables) Close() {
+	t.full <- t.batch
+	close(t.full)
+	t.writing.Wait()
+}
+
+func (r csvRow) sample(s *analysis.Sample) csvRow {
+	r = r.number(s.Connection).text(s.Sender).number(s.Input).number(s.Frame).seconds(s.At)
+	r = r.plain(cmp.Or(s.Cause.String(), "rtt")).plain(s.Type.String()).number(int(s.Number))
 	if s.SentFrame == 0 {
-		row = row.plain("")
+		r = r.plain("")
 	} else {
-		row = row.number(s.SentFrame)
+		r = r.number(s.SentFrame)
 	}
 	if s.Cause == analysis.NoCause {
-		row = row.seconds(s.RTT).plain(yesOrNo(s.Valid))
+		r = r.seconds(s.RTT).plain(yesOrNo(s.Valid))
 	} else {
-		row = row.plain("").plain("")
+		r = r.plain(",")
 	}
-	t.write(t.samples, row.plain(s.Cause.String()).known(s.SinceCopy).known(s.T1).known(s.Recommended))
+	return r.known(s.SinceCopy).known(s.T1).known(s.Recommended).end()
 }
 
 // Connection adds a connection.
 func (t *AnalysisTables) Connection(c *analysis.Connection) {
 	span := func(s float64) time.Duration { return time.Duration(math.Round(s*1e6)) * time.Microsecond }
-	t.write(t.connections, t.row[:0].number(c.Number).text(c.From).text(c.To).text(c.Label).plain(yesOrNo(c.Handshake)).plain(yesOrNo(c.OneWay)).
-		plain(t.file.of(c.File)).number(c.Frame).seconds(span(c.Start)).seconds(span(c.Duration)).
+	t.row = t.row[:0].number(c.Number).text(c.From).text(c.To).text(c.Label).plain(yesOrNo(c.Handshake)).plain(yesOrNo(c.OneWay)).
+		text(c.File).number(c.Frame).seconds(span(c.Start)).seconds(span(c.Duration)).
 		number(c.ValidSamples).number(c.InvalidSamples).known(span(c.MeanRTT)).
-		number(c.Expiries).number(c.Retransmissions).number(c.DTRetransmissions).number(c.Repeats).number(c.Duplicates))
-}
-
-func (t *AnalysisTables) write(file io.Writer, row csvRow) {
-	row[len(row)-1], t.row = '\n', row
-	_, _ = file.Write(row)
+		number(c.Expiries).number(c.Retransmissions).number(c.DTRetransmissions).number(c.Repeats).number(c.Duplicates).end()
+	_, _ = t.connections.Write(t.row)
 }
 
 // csvRow is cells, each followed by a comma.
 type csvRow []byte
 
+func (r csvRow) end() csvRow { return append(r[:len(r)-1], '\n') }
+
 func (r csvRow) plain(cell string) csvRow { return append(append(r, cell...), ',') }
 
 func (r csvRow) number(n int) csvRow { return append(strconv.AppendInt(r, int64(n), 10), ',') }
 
+// harmless marks the characters of addresses, which need no escaping.
+var harmless = func() (table [256]bool) {
+	for _, c := range "0123456789abcdefABCDEF.:" {
+		table[c] = true
+	}
+	return table
+}()
+
 func (r csvRow) text(cell string) csvRow {
 	for i := range len(cell) {
-		if c := cell[i]; c-'0' > ':'-'0' && c-'a' > 'z'-'a' && c != '.' {
+		if !harmless[cell[i]] {
 			return r.plain(csvCell(cell))
 		}
 	}
@@ -126,14 +160,4 @@ func csvCell(text string) string {
 		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return text
-}
-
-// csvCache saves escaping a text that row after row repeats.
-type csvCache struct{ text, cell string }
-
-func (c *csvCache) of(text string) string {
-	if text != c.text {
-		c.text, c.cell = text, csvCell(text)
-	}
-	return c.cell
 }

@@ -71,19 +71,8 @@ func (f *analyzeFlags) run(cmd *cobra.Command, names []string) (err error) {
 			return err
 		}
 		defer folder.Close()
-		tables, err := reports.NewAnalysisTables(folder)
-		if err != nil {
-			return err
-		}
-		f.options.OnSample, f.options.OnConnection = tables.Sample, tables.Connection
 	}
-	files := make([]analysis.File, len(names))
-	for i, name := range names {
-		if files[i].Name = name; name == "-" {
-			files[i] = analysis.File{Name: "standard input", Reader: cmd.InOrStdin()}
-		}
-	}
-	result, err := analysis.Analyze(cmd.Context(), files, f.options)
+	result, err := f.analyze(cmd, names, folder)
 	if err != nil {
 		return err
 	}
@@ -105,6 +94,25 @@ func (f *analyzeFlags) run(cmd *cobra.Command, names []string) (err error) {
 	default:
 		return nil
 	}
+}
+
+// analyze writes the CSV files as it goes, if there is a folder.
+func (f *analyzeFlags) analyze(cmd *cobra.Command, names []string, folder *reports.Folder) (*analysis.Result, error) {
+	if folder != nil {
+		tables, err := reports.NewAnalysisTables(folder)
+		if err != nil {
+			return nil, err
+		}
+		defer tables.Close()
+		f.options.OnSample, f.options.OnConnection = tables.Sample, tables.Connection
+	}
+	files := make([]analysis.File, len(names))
+	for i, name := range names {
+		if files[i].Name = name; name == "-" {
+			files[i] = analysis.File{Name: "standard input", Reader: cmd.InOrStdin()}
+		}
+	}
+	return analysis.Analyze(cmd.Context(), files, f.options)
 }
 
 func (f *analyzeFlags) configure() (err error) {

@@ -154,7 +154,7 @@ func (s *sender) newSample(kind osi.Type, number uint32) *Sample {
 	a := s.a
 	a.sample = Sample{
 		Connection: a.numberOf(s.conn), Sender: s.path.source, side: s.side,
-		File: a.result.Inputs[a.now.input].Name, Frame: int(a.now.frame), At: a.now.at, Type: kind, Number: number,
+		Input: int(a.now.input) + 1, Frame: int(a.now.frame), At: a.now.at, Type: kind, Number: number,
 	}
 	return &a.sample
 }

@@ -121,8 +121,8 @@ func (c Cause) String() string { return causeNames[c] }
 type Sample struct {
 	Connection int
 	Sender     string
-	// File and Frame hold the acknowledgement, or the new copy. At counts from the Unix epoch.
-	File  string
+	// Input and Frame hold the acknowledgement, or the new copy, and count from 1. At counts from the Unix epoch.
+	Input int
 	Frame int
 	At    time.Duration
 	// Type and Number name the TPDU, and SentFrame is where it was timed from.

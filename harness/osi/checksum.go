@@ -1,6 +1,9 @@
 package osi
 
-import "fmt"
+import (
+	"encoding/binary"
+	"fmt"
+)
 
 // Checksums is a set of the checksums that a TPDU can carry.
 type Checksums uint8
@@ -31,22 +34,45 @@ const (
 )
 
 // sums are the running sums of all three checksums; the 16-bit ones use the first two.
-type sums struct{ c0, c1, c2, c3 uint64 }
+type sums struct {
+	c0, c1, c2, c3 uint64
+	// run counts the octets added since they were reduced.
+	run int
+}
 
 func (s *sums) add(octets []byte) {
-	c0, c1, c2, c3 := s.c0, s.c1, s.c2, s.c3
-	for len(octets) > 0 {
-		run := octets[:min(len(octets), sumRun)]
-		octets = octets[len(run):]
-		for _, octet := range run {
-			c0 += uint64(octet)
-			c1 += c0
-			c2 += c1
-			c3 += c2
-		}
-		c0, c1, c2, c3 = c0%modulus, c1%modulus, c2%modulus, c3%modulus
+	for s.run+len(octets) > sumRun {
+		room := sumRun - s.run
+		s.add(octets[:room])
+		s.reduce()
+		octets = octets[room:]
 	}
-	*s = sums{c0, c1, c2, c3}
+	s.run += len(octets)
+	c0, c1, c2, c3 := s.c0, s.c1, s.c2, s.c3
+	step := func(octet byte) {
+		c0 += uint64(octet)
+		c1 += c0
+		c2 += c1
+		c3 += c2
+	}
+	for ; len(octets) >= 8; octets = octets[8:] {
+		step(octets[0])
+		step(octets[1])
+		step(octets[2])
+		step(octets[3])
+		step(octets[4])
+		step(octets[5])
+		step(octets[6])
+		step(octets[7])
+	}
+	for _, octet := range octets {
+		step(octet)
+	}
+	s.c0, s.c1, s.c2, s.c3 = c0, c1, c2, c3
+}
+
+func (s *sums) reduce() {
+	*s = sums{c0: s.c0 % modulus, c1: s.c1 % modulus, c2: s.c2 % modulus, c3: s.c3 % modulus}
 }
 
 func (s *sums) addAddresses(dst, src []byte) {
@@ -56,12 +82,16 @@ func (s *sums) addAddresses(dst, src []byte) {
 	s.add(src)
 }
 
-// fletcherSums takes four octets a step, since every CLNP header passes through it.
+// fletcherSums takes eight octets a step, since every CLNP header passes through it.
+// Multiplying four 16-bit lanes by four weights leaves their weighted sum in the top lane.
 func fletcherSums(b []byte) (c0, c1 uint64) {
-	for ; len(b) >= 4; b = b[4:] {
-		b0, b1, b2, b3 := uint64(b[0]), uint64(b[1]), uint64(b[2]), uint64(b[3])
-		c1 += 4*(c0+b0) + 3*b1 + 2*b2 + b3
-		c0 += b0 + b1 + b2 + b3
+	const lanes, ones, falling = 0x00FF00FF00FF00FF, 0x0001000100010001, 0x0007000500030001
+	for ; len(b) >= 8; b = b[8:] {
+		word := binary.LittleEndian.Uint64(b)
+		even := word & lanes
+		pairs := even + word>>8&lanes
+		c1 += 8*c0 + (pairs*falling+even*ones)>>48
+		c0 += pairs * ones >> 48
 	}
 	for _, octet := range b {
 		c0 += uint64(octet)
@@ -111,6 +141,7 @@ func (c Checksums) fill(tpdu, dst, src []byte) {
 		var s sums
 		s.add(tpdu)
 		s.addAddresses(dst, src)
+		s.reduce()
 		if c&ATN32 != 0 {
 			end -= 6
 			copy(tpdu[end+2:], []byte{
@@ -156,7 +187,7 @@ func (t *TPDU) Verify(dst, src []byte) error {
 		s.add(value)
 		s.c2, s.c3 = 0, 0
 	}
-	if s != (sums{}) {
+	if s.reduce(); s != (sums{}) {
 		return errATN
 	}
 	return nil
