@@ -12,6 +12,7 @@ import (
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/tester"
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/steps"
 )
 
 // result puts the verdicts of the scenarios together.
@@ -44,7 +45,7 @@ func (c *campaign) result() *Result {
 			return c.played[s.ID] == nil || c.played[s.ID].Verdict != clause.Level.Breach()
 		})
 		if trials := c.trials(breached); len(trials) > 0 && !c.VerdictsOnly {
-			judged.Diagnosis = fitted().Explain(trials)
+			judged.Diagnosis = fitted().Explain(trials, clause.Level == verdict.Should)
 		}
 		report.Clauses = append(report.Clauses, judged)
 	}
@@ -106,6 +107,9 @@ func (c *campaign) clause(clause features.Clause, earlier []verdict.Clause) verd
 		judged.Verdict, worst = verdict.Inconclusive, tried
 	}
 	judged.Reason = judged.Scenarios[worst].Reason
+	if clause.ID == features.APRLEntry && judged.Verdict == verdict.Pass && len(c.header.Selection) > 0 {
+		judged.Verdict, judged.Reason = verdict.Inconclusive, steps.Narrowed
+	}
 	return judged
 }
 

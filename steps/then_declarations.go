@@ -74,6 +74,9 @@ func (w *world) satisfies(symbol string, stated, least, most time.Duration, term
 	w.judge(f, least <= stated && stated <= most)
 }
 
+// Narrowed is why a selection of clauses gives no verdict on ATN6.
+const Narrowed = "only a run of the whole campaign can pass ATN6"
+
 func (w *world) sectionPassed(section string) {
 	worst, by := verdict.NotApplicable, map[verdict.Verdict][]string{}
 	for _, c := range w.Earlier {
@@ -87,7 +90,7 @@ func (w *world) sectionPassed(section string) {
 		w.report(f, worst, "the IUT fails "+strings.Join(by[worst], ", "))
 	case w.Narrowed || worst == verdict.NotApplicable:
 		f.seen = "a selection of the clauses"
-		w.report(f, inconclusive, "only a run of the whole campaign can pass ATN6")
+		w.report(f, inconclusive, Narrowed)
 	case worst == inconclusive:
 		w.report(f, worst, "there is no verdict on "+strings.Join(by[worst], ", "))
 	default:

@@ -3,39 +3,51 @@ package diagnosis
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/tester"
 )
 
-// NoModel is what is said of timeouts that nothing known explains.
-const NoModel = "no known model fits the timeouts that were measured"
+// noModel is what is said of timeouts that nothing known explains.
+const noModel = "no known model fits the timeouts that were measured"
 
 // Explain names what the stack does instead in some trials. It is empty if the
 // recommended timer explains them, since the breach then lies in something else.
-func (d Diagnosis) Explain(trials []*tester.Result) string {
-	if d.misses(d.recommended, trials) == 0 {
+// The estimator is named only if it was in question, or if nothing else is to blame.
+func (d Diagnosis) Explain(trials []*tester.Result, aboutEstimator bool) string {
+	unexplained, missed := d.misses(d.recommended, trials), d.misses(d.model, trials)
+	if unexplained == 0 {
 		return ""
 	}
-	// In real time a stray timeout says nothing against a model.
-	allowed := 0
-	if d.timing.Real {
-		allowed = d.misses(d.recommended, trials) / 5
-	}
-	missed := d.misses(d.model, trials)
-	var found []string
-	for _, t := range traits {
+	matters := func(t trait) bool {
 		without := d.model
-		if t.undo(&without, d.recommended); d.misses(without, trials) > missed {
+		t.undo(&without, d.recommended)
+		return d.misses(without, trials) > missed
+	}
+	var found []string
+	for _, t := range rules {
+		if matters(t) {
 			found = append(found, t.describe(d.model, d.recommended))
 		}
 	}
-	if missed > allowed || len(found) == 0 {
-		return NoModel
+	// Some estimator fits any few timeouts, so one is named only if it fits the whole campaign.
+	if (aboutEstimator || len(found) == 0) && matters(estimator) && mostly(d.misses(d.model, d.trials), d.misses(d.recommended, d.trials)) {
+		found = slices.Insert(found, 0, estimator.describe(d.model, d.recommended))
 	}
-	return strings.Join(found, "; ")
+	switch text := strings.Join(found, "; "); {
+	case !mostly(missed, unexplained) || len(found) == 0:
+		return noModel
+	case missed > 0:
+		return fmt.Sprintf("%s (which leaves %d of %d odd timeouts unexplained)", text, missed, unexplained)
+	default:
+		return text
+	}
 }
+
+// mostly reports whether a model explains three quarters of what the recommended timer does not.
+func mostly(missed, unexplained int) bool { return 4*missed <= unexplained }
 
 func (d Diagnosis) misses(m Model, trials []*tester.Result) (missed int) {
 	for _, r := range trials {
@@ -51,15 +63,18 @@ func (d Diagnosis) misses(m Model, trials []*tester.Result) (missed int) {
 	return missed
 }
 
-// traits are the parts of a model that can be named apart.
-var traits = []struct {
+// trait is a part of a model that can be named apart.
+type trait struct {
 	undo     func(m *Model, recommended Model)
 	describe func(m, recommended Model) string
-}{
-	{func(m *Model, r Model) {
-		m.MeanGain, m.DeviationGain, m.Multiplier = r.MeanGain, r.DeviationGain, r.Multiplier
-		m.meanFactor, m.addsAR, m.start = r.meanFactor, r.addsAR, r.start
-	}, describeEstimator},
+}
+
+var estimator = trait{func(m *Model, r Model) {
+	m.MeanGain, m.DeviationGain, m.Multiplier = r.MeanGain, r.DeviationGain, r.Multiplier
+	m.meanFactor, m.addsAR, m.start = r.meanFactor, r.addsAR, r.start
+}, describeEstimator}
+
+var rules = []trait{
 	{func(m *Model, _ Model) { m.late = false }, func(_, _ Model) string { return "sets T1 from the sample before the latest" }},
 	{func(m *Model, _ Model) { m.sampling = sampling{} }, describeSampling},
 	{func(m *Model, _ Model) { m.cumulative = timesNewest }, func(m, _ Model) string {
@@ -77,7 +92,14 @@ var traits = []struct {
 			afterResending: "doubles T1 only after it has restarted the timer",
 		}[m.backOff]
 	}},
-	{func(m *Model, r Model) { m.initial = r.initial }, func(m, _ Model) string { return "starts with T1 = " + seconds(m.initial) }},
+	{func(m *Model, r Model) { m.initial = r.initial }, describeInitial},
+	{func(m *Model, _ Model) { m.lapse = noLapse }, func(m, _ Model) string {
+		return [...]string{
+			lowerSettingIgnored: "ignores the configured lower bound", upperSettingIgnored: "ignores the configured upper bound",
+			initialUnbounded: "does not apply the upper bound to the initial T1", backOffUnbounded: "does not apply the upper bound to a back-off",
+			sampleUnbounded: "does not apply the upper bound to a T1 that it computes from a sample",
+		}[m.lapse]
+	}},
 	{func(m *Model, r Model) { m.lower = r.lower }, func(m, _ Model) string { return describeBound("lower", m.lower) }},
 	{func(m *Model, r Model) { m.upper = r.upper }, func(m, _ Model) string { return describeBound("upper", m.upper) }},
 }
@@ -102,6 +124,10 @@ func describeEstimator(m, r Model) string {
 	switch {
 	case m.start == fromInitial:
 		text += ", and SRTT starts from the initial T1"
+	case m.start == fromSampleAndAR:
+		text += ", and the first sample S sets SRTT = S + AR"
+	case m.start == fromThreeSeconds:
+		text += ", and D starts so that T1 would be 3 s, as in RFC 1122"
 	case m.start == fromSample && m.Multiplier == 0:
 		text += ", and the first sample S sets SRTT = S"
 	case m.start == fromSample:
@@ -130,12 +156,21 @@ func describeSampling(m, _ Model) string {
 
 func describeAmbiguity(m, _ Model) string {
 	return fmt.Sprintf([...]string{
-		dropsBackOff: "drops the back-off when a resent %s is acknowledged",
-		timesFirst:   "times the first copy of a resent %s",
-		timesLast:    "times the last copy of a resent %s",
-		feedsFirst:   "keeps the back-off, but times the first copy of a resent %s for its estimator",
-		feedsLast:    "keeps the back-off, but times the last copy of a resent %s for its estimator",
+		dropsBackOff:      "drops the back-off on the acknowledgement of a resent %s",
+		undoesOneDoubling: "halves T1 on the acknowledgement of a resent %s",
+		timesFirst:        "times the first copy of a resent %s",
+		timesLast:         "times the last copy of a resent %s",
+		feedsFirst:        "keeps the back-off, but its estimator times the first copy of a resent %s",
+		feedsLast:         "keeps the back-off, but its estimator times the last copy of a resent %s",
 	}[m.ambiguity], m.ambiguous)
+}
+
+func describeInitial(m, _ Model) string {
+	opened, accepted := seconds(m.initial[tester.Initiator]), seconds(m.initial[tester.Responder])
+	if opened == accepted {
+		return "starts with T1 = " + opened
+	}
+	return fmt.Sprintf("starts with T1 = %s for a CR, and %s for a CC", opened, accepted)
 }
 
 func describeBound(which string, value float64) string {
@@ -143,19 +178,6 @@ func describeBound(which string, value float64) string {
 		return "has no " + which + " bound"
 	}
 	return "its " + which + " bound is " + seconds(value)
-}
-
-func (k kinds) String() string {
-	if k == allKinds {
-		return "TPDU"
-	}
-	var names []string
-	for _, t := range timed {
-		if k.has(t) {
-			names = append(names, t.String())
-		}
-	}
-	return strings.Replace(strings.Join(names, " or "), "ED", "TPDU of type ED", 1)
 }
 
 func seconds(value float64) string { return tester.Seconds(duration(value)) }

@@ -124,17 +124,20 @@ func varied[T comparable](m Model, set func(*Model, T), values ...T) []Model {
 
 func (d *Diagnosis) initials(m Model) []Model {
 	_, _, initials := d.extremes()
-	return varied(m, func(m *Model, t1 time.Duration) { m.initial = t1.Seconds() }, initials...)
+	return slices.Concat(
+		varied(m, func(m *Model, t1 time.Duration) { m.initial = [2]float64{t1.Seconds(), t1.Seconds()} }, initials...),
+		varied(m, func(m *Model, t1 time.Duration) { m.initial[tester.Initiator] = t1.Seconds() }, initials...),
+		varied(m, func(m *Model, t1 time.Duration) { m.initial[tester.Responder] = t1.Seconds() }, initials...))
 }
 
 func (d *Diagnosis) bounds(m Model) []Model {
 	shortest, longest, _ := d.extremes()
 	return slices.Concat(
 		varied(m, func(m *Model, v float64) { m.lower = v }, 0, shortest.Seconds(), d.recommended.lower),
-		varied(m, func(m *Model, v float64) { m.upper = v }, math.Inf(1), longest.Seconds(), d.recommended.upper))
+		varied(m, func(m *Model, v float64) { m.upper = v }, math.Inf(1), longest.Seconds(), d.recommended.upper),
+		varied(m, func(m *Model, l lapse) { m.lapse = l },
+			noLapse, lowerSettingIgnored, upperSettingIgnored, initialUnbounded, backOffUnbounded, sampleUnbounded))
 }
-
-var someKinds = []kinds{kindsOf(osi.CR), kindsOf(osi.CC), kindsOf(osi.DT), kindsOf(osi.ED), kindsOf(osi.CR, osi.CC)}
 
 func (d *Diagnosis) backOffs(m Model) []Model {
 	var factors []float64
@@ -146,15 +149,15 @@ func (d *Diagnosis) backOffs(m Model) []Model {
 		}
 	}
 	return slices.Concat(
-		varied(m, func(m *Model, k kinds) { m.unbacked = k }, append([]kinds{0, allKinds}, someKinds...)...),
+		varied(m, func(m *Model, k kinds) { m.unbacked = k }, append([]kinds{0}, someKinds...)...),
 		varied(m, func(m *Model, b backOff) { m.backOff, m.factor = b, 2 }, byFactor, linear, once, compound, afterResending),
 		varied(m, func(m *Model, f float64) { m.backOff, m.factor = byFactor, f }, factors...))
 }
 
 func ambiguities(m Model) (models []Model) {
-	for _, m.ambiguous = range append([]kinds{allKinds}, someKinds...) {
+	for _, m.ambiguous = range someKinds {
 		models = append(models, varied(m, func(m *Model, a ambiguity) { m.ambiguity = a },
-			keepsBackOff, dropsBackOff, timesFirst, timesLast, feedsFirst, feedsLast)...)
+			keepsBackOff, dropsBackOff, undoesOneDoubling, timesFirst, timesLast, feedsFirst, feedsLast)...)
 	}
 	return models
 }
@@ -165,7 +168,7 @@ func cumulatives(m Model) []Model {
 
 func samplings(m Model) []Model {
 	return slices.Concat(
-		varied(m, func(m *Model, k kinds) { m.sampling.ignored = k }, append([]kinds{0, allKinds}, someKinds...)...),
+		varied(m, func(m *Model, k kinds) { m.sampling.ignored = k }, append([]kinds{0}, someKinds...)...),
 		varied(m, func(m *Model, t osi.Type) { m.sampling.ignoredBy = t }, 0, osi.AK, osi.DT, osi.ED, osi.EA),
 		varied(m, func(m *Model, t osi.Type) { m.sampling.repeated = t }, 0, osi.AK, osi.CC, osi.DT),
 		varied(m, func(m *Model, n int) { m.sampling.every = n }, 0, 2, 3, 4, 5, 8, 10),
@@ -175,7 +178,7 @@ func samplings(m Model) []Model {
 func estimators(m Model) (models []Model) {
 	gains := []float64{1.0 / 8, 1.0 / 4, 1.0 / 16, 1.0 / 2, 1.0 / 10, 1.0 / 5}
 	for _, m.addsAR = range []bool{true, false} {
-		for _, m.start = range []start{fromZero, fromSample, fromInitial} {
+		for _, m.start = range []start{fromZero, fromSample, fromSampleAndAR, fromThreeSeconds, fromInitial} {
 			for _, m.MeanGain = range gains {
 				m.meanFactor = 1
 				for _, m.DeviationGain = range gains {

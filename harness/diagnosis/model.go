@@ -31,8 +31,23 @@ type Model struct {
 	backOff backOff
 	factor  float64
 
-	initial, lower, upper float64
+	// initial is indexed by the stack's role.
+	initial      [2]float64
+	lower, upper float64
+	lapse        lapse
 }
+
+// lapse is a place where the bounds are not applied.
+type lapse int
+
+const (
+	noLapse lapse = iota
+	lowerSettingIgnored
+	upperSettingIgnored
+	initialUnbounded
+	backOffUnbounded
+	sampleUnbounded
+)
 
 // start is how an estimator takes its first sample.
 type start int
@@ -41,6 +56,10 @@ const (
 	fromZero start = iota
 	// fromSample has SRTT = S and D = S / 2.
 	fromSample
+	// fromSampleAndAR has SRTT = S + AR.
+	fromSampleAndAR
+	// fromThreeSeconds has SRTT = 0, and the D that gives RFC 1122's first timeout.
+	fromThreeSeconds
 	// fromInitial has the SRTT that gives the initial T1.
 	fromInitial
 )
@@ -73,6 +92,7 @@ type ambiguity int
 const (
 	keepsBackOff ambiguity = iota
 	dropsBackOff
+	undoesOneDoubling
 	timesFirst
 	timesLast
 	feedsFirst
@@ -89,32 +109,12 @@ const (
 	afterResending
 )
 
-// kinds is a set of the TPDUs that have a retransmission timer.
-type kinds uint8
-
-var timed = []osi.Type{osi.CR, osi.CC, osi.DT, osi.ED}
-
-const allKinds kinds = 1<<4 - 1
-
-func kindsOf(types ...osi.Type) (set kinds) {
-	for i, t := range timed {
-		for _, wanted := range types {
-			if t == wanted {
-				set |= 1 << i
-			}
-		}
-	}
-	return set
-}
-
-func (k kinds) has(t osi.Type) bool { return k != 0 && k&kindsOf(t) != 0 }
-
 // Recommended is the timer of SARPs 5.5.2.6, with the values of a PICS.
 func Recommended(t pics.Timers) Model {
 	return Model{
 		MeanGain: 1.0 / 8, DeviationGain: 1.0 / 4, Multiplier: 4, meanFactor: 1, addsAR: true,
 		ambiguous: allKinds, factor: 2,
-		initial: t.T1Initial.Seconds(), lower: t.T1Min.Seconds(), upper: t.T1Max.Seconds(),
+		initial: [2]float64{t.T1Initial.Seconds(), t.T1Initial.Seconds()}, lower: t.T1Min.Seconds(), upper: t.T1Max.Seconds(),
 	}
 }
 

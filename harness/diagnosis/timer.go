@@ -11,6 +11,7 @@ import (
 // timer is a Model at work on one connection.
 type timer struct {
 	Model
+	role      tester.Role
 	remoteAck float64
 
 	mean, deviation float64
@@ -21,15 +22,33 @@ type timer struct {
 }
 
 func (m Model) newTimer(r *tester.Result) timer {
-	t := timer{Model: m, remoteAck: r.AckTime.Seconds()}
-	t.lower = cmp.Or(r.Trial.Config.T1Min.Seconds(), m.lower)
-	t.upper = cmp.Or(r.Trial.Config.T1Max.Seconds(), m.upper)
-	t.set(m.initial)
+	t := timer{Model: m, role: r.Trial.Role(), remoteAck: r.AckTime.Seconds()}
+	if m.lower != 0 && m.lapse != lowerSettingIgnored {
+		t.lower = cmp.Or(r.Trial.Config.T1Min.Seconds(), m.lower)
+	}
+	if !math.IsInf(m.upper, 1) && m.lapse != upperSettingIgnored {
+		t.upper = cmp.Or(r.Trial.Config.T1Max.Seconds(), m.upper)
+	}
+	t.setUnless(initialUnbounded, m.initial[t.role])
 	t.computed, t.held = t.t1, t.t1
-	if m.start == fromInitial {
+	switch m.start {
+	case fromInitial:
 		t.mean = t.t1 / m.meanFactor
+	case fromThreeSeconds:
+		t.deviation = 3 / max(m.Multiplier, 1)
+	default:
 	}
 	return t
+}
+
+func (t *timer) among(set kinds, tpdu osi.Type) bool { return set&kindOf(tpdu, t.role) != 0 }
+
+// setUnless leaves out the upper bound where that is the model's lapse.
+func (t *timer) setUnless(here lapse, t1 float64) {
+	if t.set(t1); t.lapse == here {
+		t.t1 = max(t1, t.lower)
+		t.interval = t.t1
+	}
 }
 
 func (t *timer) set(t1 float64) {
@@ -69,7 +88,7 @@ func (t *timer) follow(history []tester.Moment, trusting bool, timedOut func(*te
 }
 
 func (t *timer) expire(tpdu osi.Type) {
-	if t.unbacked.has(tpdu) {
+	if t.among(t.unbacked, tpdu) {
 		return
 	}
 	t.timeouts++
@@ -85,19 +104,21 @@ func (t *timer) expire(tpdu osi.Type) {
 		t.set(2 * t.t1)
 		t.interval = before
 	default:
-		t.set(t.factor * t.t1)
+		t.setUnless(backOffUnbounded, t.factor*t.t1)
 	}
 }
 
 func (t *timer) acknowledgeResent(m *tester.Moment) {
 	t.interval = t.t1
-	if !t.ambiguous.has(m.TPDU) {
+	if !t.among(t.ambiguous, m.TPDU) {
 		return
 	}
 	switch t.ambiguity {
 	case dropsBackOff:
 		t.set(t.computed)
 		t.timeouts = 0
+	case undoesOneDoubling:
+		t.set(t.t1 / 2)
 	case timesFirst:
 		t.sample(m.SinceFirst.Seconds())
 	case timesLast:
@@ -115,7 +136,7 @@ func (t *timer) acknowledge(m *tester.Moment) {
 		t.dts++
 	}
 	s := t.sampling
-	if s.ignored.has(m.TPDU) || m.TPDU == osi.CC && m.By == s.ignoredBy || m.TPDU == osi.DT && s.every > 0 && t.dts%s.every == 0 {
+	if t.among(s.ignored, m.TPDU) || m.TPDU == osi.CC && m.By == s.ignoredBy || m.TPDU == osi.DT && s.every > 0 && t.dts%s.every == 0 {
 		return
 	}
 	trip := m.Length
@@ -146,14 +167,17 @@ func (t *timer) sample(trip float64) {
 	if t.late {
 		t1, t.held = t.held, t1
 	}
-	t.set(t1)
+	t.setUnless(sampleUnbounded, t1)
 	t.computed, t.timeouts = t.t1, 0
 }
 
 func (t *timer) estimate(trip float64) float64 {
-	if t.samples++; t.samples == 1 && t.start == fromSample {
+	switch t.samples++; {
+	case t.samples == 1 && t.start == fromSample:
 		t.mean, t.deviation = trip, trip/2
-	} else {
+	case t.samples == 1 && t.start == fromSampleAndAR:
+		t.mean = trip + t.remoteAck
+	default:
 		err := trip - t.mean
 		t.mean += t.MeanGain * err
 		t.deviation += t.DeviationGain * (math.Abs(err) - t.deviation)

@@ -151,6 +151,9 @@ type Trial struct {
 	Script []Action
 }
 
+// Role is the stack's part in the trial's first connection.
+func (t Trial) Role() Role { return t.Script[0].(Open).Role }
+
 // Action is one step of a script.
 type Action interface {
 	perform(*session) error

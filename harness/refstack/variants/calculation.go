@@ -1,6 +1,8 @@
 package variants
 
 import (
+	"time"
+
 	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/rto"
 )
@@ -16,7 +18,22 @@ func calculationFaults() []Variant {
 		stale("t1-not-after-handshake", "feeds the handshake's sample to the estimator, but keeps the initial T1", notAfterHandshake),
 		stale("t1-never-falls", "after the handshake lets a sample raise T1, but never lower it", neverFalls, measureNewest, adaptiveTimer),
 		stale("backoff-kept-after-sample", "keeps a backed-off T1 even after a valid sample", backOffKept),
+
+		misworked("g", "a gain g", func(j *rto.Jacobson) { j.MeanGain *= 1.05 }),
+		misworked("h", "a gain h", func(j *rto.Jacobson) { j.DeviationGain *= 1.05 }),
+		misworked("multiplier", "a multiplier of D", func(j *rto.Jacobson) { j.Multiplier *= 1.05 }),
 	}
+}
+
+// misworked departs only from the recommendation.
+func misworked(name, constant string, change func(*rto.Jacobson)) Variant {
+	return fault("formula-"+name+"-high", "follows the formula with "+constant+" that is 5% too high", func(b *build) {
+		b.options.NewEstimator = func() rto.Estimator {
+			j := rto.NewSARPs()
+			change(j)
+			return j
+		}
+	}, formula).choosing("estimator").finerThan(100 * time.Millisecond)
 }
 
 func static(t *timer) { t.Sampled = func(rto.Sample) {} }

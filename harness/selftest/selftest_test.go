@@ -1,0 +1,72 @@
+package selftest
+
+import (
+	"context"
+	"testing"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/refstack/variants"
+	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
+)
+
+func TestSelftest(t *testing.T) {
+	RegisterFailHandler(Fail)
+	RunSpecs(t, "selftest")
+}
+
+func graded(name string, verdicts map[string]verdict.Verdict) Row {
+	stack, err := variants.Lookup(name, pics.DefaultTable())
+	Expect(err).NotTo(HaveOccurred())
+	var clauses []verdict.Clause
+	for id, v := range verdicts {
+		clauses = append(clauses, verdict.Clause{ID: id, Level: verdict.Shall, Verdict: v})
+	}
+	return grade(Case{Stack: name}, stack, clauses)
+}
+
+var _ = Describe("the selftest", func() {
+	It("finds a fault of each clause, with a ticking clock too", func() {
+		var cases []Case
+		tried := map[string]bool{"": true}
+		for _, v := range variants.Faults() {
+			if !tried[v.Clause] {
+				tried[v.Clause] = true
+				cases = append(cases, Case{Stack: v.Name + "+tick-10ms-early", Seed: uint64(len(cases))})
+			}
+		}
+		Expect(cases).To(HaveLen(len(features.IDs())))
+		result, err := Run(context.Background(), append(cases, Case{Stack: "ground-ground+estimator-rfc793+tick-1s-early"}))
+		Expect(err).NotTo(HaveOccurred())
+		Expect(result.Rows).To(HaveEach(And(HaveField("Missed", BeEmpty()), HaveField("Accusations", BeEmpty()))))
+		Expect(result.Sound()).To(BeTrue())
+	})
+
+	It("counts a fault that is caught only under another clause as missed, and that clause as wronged", func() {
+		row := graded("no-karn", map[string]verdict.Verdict{"5.5.2.6.4.1": verdict.Fail, "5.5.2.6.4.2": verdict.Inconclusive, "ATN6": verdict.Fail})
+		Expect(row.Missed).To(Equal("5.5.2.6.4.2"))
+		Expect(row.Accusations).To(ConsistOf(HavePrefix("5.5.2.6.4.1 is fail")))
+		Expect((&Result{Rows: []Row{row}}).Sound()).To(BeFalse())
+	})
+
+	It("takes no inconclusive for a lawful stack", func() {
+		Expect(graded("go-back-n", map[string]verdict.Verdict{"5.5.2.6.2.2": verdict.Inconclusive}).Accusations).To(HaveLen(1))
+	})
+
+	It("names a scenario that no fault fails", func() {
+		suite := features.Suite{Clauses: []features.Clause{{Scenarios: []features.Scenario{{ID: "1/1"}, {ID: "1/2"}}}}}
+		var rows []Row
+		for _, name := range plantedFaults() {
+			rows = append(rows, Row{Case: Case{Stack: name}, Faulty: true, breached: []string{"1/1"}})
+		}
+		Expect(toothless(suite, rows)).To(ConsistOf("1/2"))
+	})
+
+	It("gives each variant another tick for another seed", func() {
+		Expect(Cases(1, false)).To(ContainElement(HaveField("Stack", HavePrefix("no-karn+tick-"))))
+		Expect(Cases(1, false)[len(Cases(1, false))-1].Stack).NotTo(Equal(Cases(2, false)[len(Cases(2, false))-1].Stack))
+	})
+})
