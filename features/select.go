@@ -25,7 +25,7 @@ func (s Suite) Select(ids []string) (Suite, error) {
 		return s, nil
 	}
 	var wanted []string
-	for _, id := range ids {
+	for id := range strings.SplitSeq(strings.Join(ids, ","), ",") {
 		id = strings.TrimRight(strings.TrimSpace(id), ".-/")
 		if len(s.keep([]string{id}).Clauses) == 0 {
 			return Suite{}, fmt.Errorf("no clause or scenario has the id %q; `atnconform list` shows them", id)

@@ -131,6 +131,7 @@ var _ = Describe("a campaign", func() {
 		path := filepath.Join(GinkgoT().TempDir(), "evidence.pcapng")
 		Expect(os.WriteFile(path, evidenceOf(run(reference(""))).Capture, 0o600)).To(Succeed())
 		out, err := exec.Command("tshark", "-r", path, "-o", "clnp.decode_atn_options:TRUE", "-o", "cotp.decode_atn:TRUE",
+			"-o", "clnp.always_decode_transport:TRUE",
 			"-T", "fields", "-E", "occurrence=f", "-e", "clnp.checksum.status", "-e", "cotp.atn_extended_checksum.status", "-e", "_ws.malformed").Output()
 		Expect(err).NotTo(HaveOccurred())
 		kinds := map[string]int{}

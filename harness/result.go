@@ -44,7 +44,7 @@ func (c *campaign) result() *Result {
 		breached := slices.DeleteFunc(slices.Clone(clause.Scenarios), func(s features.Scenario) bool {
 			return c.played[s.ID] == nil || c.played[s.ID].Verdict != clause.Level.Breach()
 		})
-		if trials := c.trials(breached); len(trials) > 0 && !c.VerdictsOnly {
+		if trials := c.trials(breached); len(trials) > 0 && !c.VerdictsOnly && features.Under(clause.ID, features.TimerSection) {
 			judged.Diagnosis = fitted().Explain(trials, clause.Level == verdict.Should)
 		}
 		report.Clauses = append(report.Clauses, judged)
@@ -75,7 +75,7 @@ func (c *campaign) notes() (notes []string) {
 		notes = append(notes, "The campaign was interrupted and resumed.")
 	}
 	if ending.Stopped != "" {
-		notes = append(notes, fmt.Sprintf("%d scenario(s) were not run, because %s", len(c.pending()), ending.Stopped))
+		notes = append(notes, fmt.Sprintf("%s did not run, because %s", tester.Count(len(c.pending()), "scenario"), ending.Stopped))
 	}
 	if ending.Warning != "" {
 		notes = append(notes, "After the campaign: "+ending.Warning)

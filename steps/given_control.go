@@ -65,7 +65,7 @@ func (w *world) runControl(after ...tester.Action) error {
 	w.control = &control{effect: found.spread(), cause: w.apart(delays...)}
 	tolerance := w.timing().Resolution()
 	w.premise(finding{
-		what: "the control's probes", expected: "different", seen: found.String(), tolerance: tolerance, packets: found.packets(),
+		what: "the control's probes", expected: "different values", seen: found.String(), tolerance: tolerance, packets: found.packets(),
 	}, found.spread() >= tolerance, "equal probes will prove nothing here, though different ones will")
 	return nil
 }

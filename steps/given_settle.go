@@ -1,7 +1,6 @@
 package steps
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -28,6 +27,7 @@ type settling struct {
 	trips []time.Duration
 	// rescaled counts the changes to the length of the trips, and added the trips added last.
 	rescaled, added int
+	seen            []time.Duration
 }
 
 // settle gives the twins a history, found by scouts, after which T1 can move either way.
@@ -60,7 +60,7 @@ func (w *world) settle(count int, from, to string) error {
 		if best == nil || s.miss(t1) < s.miss(best.Intervals[0].Length) {
 			best = results[0]
 		}
-		if s.miss(t1) == 0 {
+		if s.miss(t1) == 0 || s.stuck(t1, w.timing().Resolution()) {
 			break
 		}
 		s.adjust(results[0], t1)
@@ -69,7 +69,7 @@ func (w *world) settle(count int, from, to string) error {
 	w.then(w.scouted.Script[1:]...)
 	w.outstanding = false
 	w.premise(finding{
-		what:     fmt.Sprintf("T, as a scout found it after %d round trip(s)", len(w.scouted.Script)/2),
+		what:     "T, as a scout found it after " + tester.Count(len(w.scouted.Script)/2, "round trip"),
 		expected: seconds(low) + " to " + seconds(high), seen: seconds(w.t), packets: ends(best.Intervals[0]),
 	}, low <= w.t && w.t <= high, "no round trips were found that bring T1 there, so the scenario goes on from this value")
 	return nil
@@ -102,6 +102,14 @@ func (w *world) scout(trips []time.Duration) tester.Trial {
 
 // miss is how far a value lies outside the range.
 func (s *settling) miss(t1 time.Duration) time.Duration { return max(s.low-t1, t1-s.high, 0) }
+
+// stuck reports whether the last few changes to the history have all left T1 as it was.
+func (s *settling) stuck(t1, resolution time.Duration) bool {
+	const rounds = 6
+	s.seen = append(s.seen, t1)
+	latest := s.seen[max(0, len(s.seen)-rounds):]
+	return len(latest) == rounds && slices.Max(latest)-slices.Min(latest) < resolution
+}
 
 // adjust first rescales the round trips, and adds more if that is not enough.
 func (s *settling) adjust(scout *tester.Result, t1 time.Duration) {

@@ -67,7 +67,7 @@ func haltFor(stop *tester.Stop) error {
 	switch stop.Cause {
 	case tester.Declined:
 		h.verdict = verdict.NotApplicable
-	case tester.Broken, tester.Disturbed:
+	case tester.Broken, tester.Disturbed, tester.Unbuilt:
 		h.mishap = true
 	case tester.Unconfigured:
 		if !strings.Contains(h.reason, "--reconfigure") {
@@ -154,7 +154,7 @@ func probesOf(results []*tester.Result) (probes, error) {
 }
 
 func unended(i tester.Interval) error {
-	return cannotTell(fmt.Sprintf("the %v did not come again within %s", i.TPDU, seconds(i.Length)))
+	return &halt{verdict: inconclusive, mishap: true, reason: fmt.Sprintf("the %v did not come again within %s", i.TPDU, seconds(i.Length))}
 }
 
 // probe ends each trial with a probe, and plays them as twins.

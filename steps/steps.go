@@ -36,7 +36,7 @@ type Outcome struct {
 	Steps   []verdict.Step
 	Checks  []Check
 
-	// mishap says that the adapter, the link or the tester is why there is no verdict.
+	// mishap says that there is no verdict because something went wrong, and not because a lawful stack gave no hold.
 	mishap bool
 }
 

@@ -1,7 +1,6 @@
 package steps
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -26,15 +25,15 @@ type ceiling struct {
 
 // findCeiling drives T1 up by ever longer round trips, and by timeouts after them. It relies on neither alone.
 func (w *world) findCeiling() (ceiling, error) {
-	const rounds, tripsPerRound = 10, 3
+	const name, rounds, tripsPerRound = "search for the upper bound", 10, 3
 	if w.ceiling != nil {
 		return *w.ceiling, nil
 	}
 	var top ceiling
-	var lowest time.Duration
-	trial := w.fresh("", w.upper()/4, scale(w.initial(), 0.3))
-	for round := range rounds {
-		results, err := w.measure(continued(trial, fmt.Sprintf("search for the upper bound %d", round+1), w.climb()))
+	level := false
+	trial := w.fresh(name, w.upper()/4, scale(w.initial(), 0.3))
+	for round := 0; round < rounds && !level && !top.Unended && top.Length <= w.unbounded(); round++ {
+		results, err := w.measure(continued(trial, name, w.climb()))
 		if err != nil {
 			return top, err
 		}
@@ -42,19 +41,19 @@ func (w *world) findCeiling() (ceiling, error) {
 			return top, haltFor(stop)
 		}
 		first, longest := results[0].Intervals[0].Length, slices.MaxFunc(results[0].Intervals, byLength)
-		if round == 0 {
-			lowest = first
-		}
-		tolerance := w.timing().Twins()
-		level := round > 0 && near(longest.Length, top.Length, tolerance)
-		if longest.Length > top.Length {
+		if level = near(longest.Length, top.Length, w.timing().Twins()); longest.Length > top.Length {
 			top.Interval = longest
 		}
-		if top.firm = level && !longest.Unended && top.Length > lowest+tolerance; level || longest.Unended ||
-			top.Length > scale(max(w.upper(), w.declared.T1Max), unboundedFactor) {
-			break
+		trial = continued(beforeProbe(results)[0], name, w.roundTrips(tripsPerRound, w.within(first, scale(first, 0.9)))...)
+	}
+	if level {
+		// A T1 that never changes is level too, so it must be seen to be shorter after short round trips.
+		short := w.lower() / 5
+		low, err := w.probe(w.fresh(name, short, short, w.roundTrips(2*tripsPerRound, short)...))
+		if err != nil {
+			return top, err
 		}
-		trial = continued(beforeProbe(results)[0], "", w.roundTrips(tripsPerRound, w.within(first, scale(first, 0.9)))...)
+		top.firm = low[0].Length+w.timing().Twins() < top.Length
 	}
 	w.ceiling = &top
 	return top, nil

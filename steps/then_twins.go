@@ -57,7 +57,7 @@ func (w *world) later(twins []tester.Trial, found probes, trips int) (probes, er
 	}
 	twins = extended(twins, w.roundTrips(trips, delay)...)
 	for i := range twins {
-		twins[i].Name += fmt.Sprintf(" + %d", trips)
+		twins[i].Name += fmt.Sprintf(", %d round trips later", trips)
 	}
 	return w.probe(twins...)
 }
@@ -87,7 +87,7 @@ func (w *world) differ(laterTrips int) error {
 			return err
 		}
 	}
-	f := comparing(found, "different", w.timing().Resolution())
+	f := comparing(found, "different values", w.timing().Resolution())
 	if found.spread() >= f.tolerance {
 		w.judge(f, true)
 	} else {
@@ -101,7 +101,7 @@ func (w *world) differAtOnce() error {
 	if err != nil {
 		return err
 	}
-	f := comparing(found, "different", w.timing().Resolution())
+	f := comparing(found, "different values", w.timing().Resolution())
 	if found.spread() >= f.tolerance {
 		w.judge(f, true)
 		return nil
@@ -130,7 +130,7 @@ func (w *world) equal() error {
 		return err
 	}
 	timing := w.timing()
-	f := comparing(found, "equal", timing.Twins())
+	f := comparing(found, "equal values", timing.Twins())
 	if found.spread() >= f.tolerance || w.control == nil {
 		w.judge(f, found.spread() < f.tolerance)
 		return nil
@@ -171,7 +171,7 @@ func (w *world) moved(from string, laterTrips int) error {
 		if found, err = w.later(append(beforeProbe(w.probed), w.unsampled()), found, laterTrips); err != nil {
 			return err
 		}
-		if f = comparing(found, "different", w.timing().Resolution()); found.spread() >= f.tolerance {
+		if f = comparing(found, "different values", w.timing().Resolution()); found.spread() >= f.tolerance {
 			w.judge(f, true)
 			return nil
 		}
@@ -212,7 +212,7 @@ func (w *world) equalProvided() error {
 	if err != nil {
 		return err
 	}
-	f := comparing(found, "equal", w.timing().Twins())
+	f := comparing(found, "equal values", w.timing().Twins())
 	if (probes{found[0], found[2]}).spread() >= f.tolerance {
 		w.report(f, inconclusive, "a round trip on the other connection moves T1 too, which is for 5.5.2.6.3.1 to judge")
 		return nil

@@ -1,6 +1,8 @@
 package steps
 
 import (
+	"time"
+
 	"github.com/atnconform/atnconform/harness/tester"
 )
 
@@ -29,14 +31,14 @@ func (w *world) finish(last tester.Action) (err error) {
 	return err
 }
 
-// unboundedFactor is how far past the declared upper bound T1 is followed before it counts as having none.
-const unboundedFactor = 2.2
+// unbounded is how far past the declared upper bound T1 is followed before it counts as having none.
+func (w *world) unbounded() time.Duration { return scale(max(w.upper(), w.declared.T1Max), 2.2) }
 
 // climb is a probe that follows the back-off to its end. A stack with few
 // transmissions gives up before that, so a further DT takes over from each.
 func (w *world) climb() tester.Probe {
 	const mostTimeouts = 24
-	tolerance, limit := w.Tester.Timing.Twins(), scale(max(w.upper(), w.declared.T1Max), unboundedFactor)
+	tolerance, limit := w.Tester.Timing.Twins(), w.unbounded()
 	return tester.Probe{Relays: mostTimeouts, Enough: func(seen []tester.Interval) bool {
 		n := len(seen)
 		return n >= mostTimeouts || seen[n-1].Length > limit || n > 1 && seen[n-1].Length < seen[n-2].Length+tolerance

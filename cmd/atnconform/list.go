@@ -27,7 +27,7 @@ func newListCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	path := flags.String("pics", "", "mark the scenarios that this PICS `FILE` leaves out")
-	ids := flags.StringSlice("clause", nil, "list only what lies under this `ID`; may be repeated")
+	ids := flags.StringArray("clause", nil, "list only what lies under this `ID`; may be repeated")
 	steps := flags.Bool("steps", false, "show each scenario's Gherkin")
 	stacks := flags.Bool("variants", false, "list the faults and lawful variants of the reference stack instead")
 	suggest(cmd, "clause", features.IDs()...)

@@ -59,7 +59,7 @@ and 3 if none failed but one is inconclusive.`,
 	flags.StringVar(&about.IUT, "iut", "reference", "the `IUT`: reference[:VARIANT], exec:COMMAND, tcp:HOST:PORT or none")
 	flags.StringVar(&f.pics, "pics", "", "the stack's PICS `FILE` (see \"pics init\"); the reference stack has its own")
 	flags.StringVar(&f.out, "out", "", "write the reports and the evidence into `DIR`")
-	flags.StringSliceVar(&f.config.Clauses, "clause", nil, "run only the clauses or scenarios under this `ID`; may be repeated")
+	flags.StringArrayVar(&f.config.Clauses, "clause", nil, "run only the clauses or scenarios under this `ID`; may be repeated")
 	flags.Uint64Var(&f.config.Seed, "seed", 1, "seed of the tester's choices and of the link")
 	f.table = tableFlag(cmd)
 	flags.StringVar(&about.Link, "link", "", "carry NPDUs on this `LINK`: udp:HOST:PORT, ip:HOST or eth:INTERFACE[,MAC]")

@@ -105,7 +105,7 @@ var _ = Describe("run, with a broken adapter", func() {
 			campaign, scenarios := written()
 			Expect(campaign.Partial).To(BeTrue())
 			Expect(campaign.Clauses).To(ContainElement(And(HaveField("ID", "ATN6"), HaveField("Verdict", verdict.Inconclusive))))
-			Expect(fmt.Sprint(scenarios)).To(MatchRegexp(`^\[(pass )+inconclusive( inconclusive| not-applicable)*\]$`))
+			Expect(fmt.Sprint(scenarios)).To(MatchRegexp(`^\[(pass )+inconclusive( inconclusive)*\]$`))
 			Expect(starts()).To(BeNumerically("<=", 3))
 		},
 		faults,

@@ -2,10 +2,8 @@ package main
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/atnconform/atnconform/harness/study"
 	"github.com/atnconform/atnconform/reports"
@@ -92,7 +90,7 @@ func (o *studyOutput) deliver(cmd *cobra.Command, inputs []string, run func(comm
 		}
 		defer folder.Close()
 	}
-	result, err := run(studyCommandLine(cmd, inputs))
+	result, err := run(commandLine(cmd, inputs))
 	if err != nil {
 		return err
 	}
@@ -117,25 +115,4 @@ func (o *studyOutput) deliver(cmd *cobra.Command, inputs []string, run func(comm
 		err = result.Print(cmd.OutOrStdout())
 	}
 	return err
-}
-
-// studyCommandLine gives a command that repeats the study.
-func studyCommandLine(cmd *cobra.Command, inputs []string) string {
-	words := strings.Fields(cmd.CommandPath())
-	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		values := []string{flag.Value.String()}
-		if list, repeated := flag.Value.(pflag.SliceValue); repeated {
-			values = list.GetSlice()
-		}
-		for _, value := range values {
-			words = append(words, "--"+flag.Name+"="+value)
-		}
-	})
-	words = append(words, inputs...)
-	for i, word := range words {
-		if strings.ContainsAny(word, " \t\n'\"\\$`*?[]{}()<>|&;#~!") {
-			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(words, " ")
 }

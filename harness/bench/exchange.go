@@ -146,7 +146,7 @@ func (x *exchange) postscript() string {
 	if x.strays == 0 {
 		return ""
 	}
-	return fmt.Sprintf("\n%d packet(s) were ignored, the last because %s", x.strays, x.lastStray)
+	return fmt.Sprintf("\nThe tester ignored %s, the last because %s", tester.Count(x.strays, "packet"), x.lastStray)
 }
 
 func (x *exchange) linkFailure() error {

@@ -82,7 +82,7 @@ func (s *session) deliver(packet *Packet, enters, due time.Duration) error {
 	}
 	s.on.lastFed = packet.At
 	if !s.Timing.Real && packet.At > due {
-		return stop(Unbuilt, "the stack's tick or the link's delay leaves no room for the scripted delays")
+		return stop(Limited, "the stack's tick or the link's delay leaves no room for the scripted delays")
 	}
 	return nil
 }

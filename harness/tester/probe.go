@@ -102,8 +102,8 @@ func (s *session) timeout() (Interval, error) {
 func (s *session) unrepeated(interval Interval) error {
 	switch {
 	case interval.Released:
-		return stop(Unbuilt, fmt.Sprintf("%s after %d transmission(s) of the %v, so T1 did not show",
-			s.on.ended.how, len(s.on.pending[0].copies), interval.TPDU))
+		return stop(Unbuilt, fmt.Sprintf("%s after %s of the %v, so T1 did not show",
+			s.on.ended.how, Count(len(s.on.pending[0].copies), "transmission"), interval.TPDU))
 	case interval.Unended:
 		return stop(Unbuilt, fmt.Sprintf("the %v did not come again within %s", interval.TPDU, Seconds(interval.Length)))
 	}

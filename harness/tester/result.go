@@ -1,7 +1,6 @@
 package tester
 
 import (
-	"fmt"
 	"strings"
 	"time"
 
@@ -120,6 +119,8 @@ type Cause int
 const (
 	// Unbuilt: the stack did not play its part in the script.
 	Unbuilt Cause = iota
+	// Limited: the stack did not do what the script needs, and may be within its rights.
+	Limited
 	// Premature: a timer expired before the scripted acknowledgement.
 	Premature
 	// Disturbed: the link or the tester did not keep to the script.
@@ -157,14 +158,4 @@ func (t Trial) Role() Role { return t.Script[0].(Open).Role }
 // Action is one step of a script.
 type Action interface {
 	perform(*session) error
-}
-
-// Seconds writes a span of time as the reports do.
-func Seconds(d time.Duration) string {
-	return fmt.Sprintf("%.10g s", d.Round(time.Millisecond).Seconds())
-}
-
-// InSeconds is a span of time as report.json stores it, to the microsecond.
-func InSeconds(d time.Duration) float64 {
-	return float64(d.Round(time.Microsecond).Microseconds()) / 1e6
 }

@@ -37,7 +37,7 @@ func (a Send) perform(s *session) error {
 	case came:
 		return nil
 	case before > 0 && (err == nil || stoppedBy(err, Premature)):
-		return stop(Unbuilt, fmt.Sprintf("the IUT did not put %d DTs in flight at once", before+1))
+		return stop(Limited, fmt.Sprintf("the IUT did not put %d DTs in flight at once", before+1))
 	case err != nil:
 		return err
 	case s.Echo && a.TPDU == osi.ED:
@@ -125,14 +125,14 @@ func (a Hold) perform(s *session) error {
 		return err
 	}
 	if len(c.pending) > 0 {
-		return stop(Unbuilt, "the IUT sent a DT into a closed window")
+		return stop(Limited, "the IUT sent a DT into a closed window")
 	}
 	if err := s.grant(a.Credit); err != nil {
 		return err
 	}
 	came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > 0 })
 	if err == nil && !came {
-		return stop(Unbuilt, "the IUT sent no DT when the window opened")
+		return stop(Limited, "the IUT sent no DT when the window opened")
 	}
 	return err
 }

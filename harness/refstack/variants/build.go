@@ -130,6 +130,11 @@ func (v Variant) under(clause string) Variant {
 	return v
 }
 
+func (v Variant) alsoBreaking(clauses ...string) Variant {
+	v.Also = append(v.Also, clauses...)
+	return v
+}
+
 func (v Variant) finerThan(tick time.Duration) Variant {
 	v.hiddenFrom = tick
 	return v
