@@ -38,7 +38,7 @@ func (w *world) runControl(after ...tester.Action) error {
 	var delays []time.Duration
 	var found probes
 	// An estimator may answer a short and a long round trip alike, but not a third as well.
-	for _, percents := range [][]time.Duration{{10, 90}, {50}} {
+	for _, percents := range [][]int{{10, 90}, {50}} {
 		if len(found) > 0 && found.spread() >= base/16 {
 			break
 		}
@@ -49,9 +49,9 @@ func (w *world) runControl(after ...tester.Action) error {
 				trial.Script = append(trial.Script, tester.Send{TPDU: osi.DT})
 			}
 			if w.t == 0 {
-				delays = append(delays, w.withinInitial(base*percent/100))
+				delays = append(delays, w.withinInitial(scale(base, float64(percent)/100)))
 			} else {
-				delays = append(delays, w.within(base, base*percent/100))
+				delays = append(delays, w.within(base, scale(base, float64(percent)/100)))
 			}
 			trial.Script = append(trial.Script, tester.Ack{After: delays[len(delays)-1]})
 			trials = append(trials, continued(trial, trial.Name, after...))

@@ -43,7 +43,7 @@ var _ = Describe("interop", func() {
 		Expect(got.stdout).To(MatchRegexp(`(?s)PASS +large-tsdus.*reference:go-back-n → reference\n.*PASS +hf +\d+`))
 		Expect(totals).To(BeZero())
 		Expect(result.Pairs).To(HaveExactElements(HaveField("Initiator", "reference"), HaveField("Responder", "reference")))
-		Expect(result.Setup.Command).To(ContainSubstring("--iut=reference --iut=reference:go-back-n --netem=vdl2 --netem=hf"))
+		Expect(result.Setup.Command).To(ContainSubstring("--iut reference --iut reference:go-back-n --netem vdl2 --netem hf"))
 		Expect(string(written(reports.HTMLFile))).To(And(ContainSubstring(`href="#cell-2-2"`), ContainSubstring(`id="cell-2-2"`)))
 		captures := result.Pairs[1].Cells[1].Captures
 		Expect(captures).To(HaveLen(2))

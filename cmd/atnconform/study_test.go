@@ -45,7 +45,7 @@ var _ = Describe("study", func() {
 		dir := GinkgoT().TempDir()
 		got := atnconform("study", "estimators", "--netem", "vdl2 loss 5%", "--packets", "200", "--seeds", "2", "--out", dir)
 		Expect(got.stdout).To(MatchRegexp(`haeri-rad +\d +[\d.]+ ±[\d.]+ \(\d\)`))
-		Expect(got.stdout).To(ContainSubstring("atnconform study estimators '--netem=vdl2 loss 5%'"))
+		Expect(got.stdout).To(ContainSubstring("atnconform study estimators --netem 'vdl2 loss 5%'"))
 		Expect(studyFile(dir, "report.html")).To(ContainSubstring("<figure>"))
 		Expect(studyFile(dir, "report.json")).To(ContainSubstring(`"needless_retransmissions"`))
 	})

@@ -32,10 +32,10 @@ func ShortestRoundTrip(spec netem.Spec) time.Duration {
 	back := path{link: netem.NewLink(spec, netem.Forward, 0)}
 	npdu := make([]byte, typicalNPDU)
 	trips := []time.Duration{0}
-	for i := range time.Duration(exchanges) {
-		if at, ok := there.carry(i*spacing, npdu, netem.Script{}); ok {
+	for sent := time.Duration(0); sent < exchanges*spacing; sent += spacing {
+		if at, ok := there.carry(sent, npdu, netem.Script{}); ok {
 			if at, ok = back.carry(at, npdu, netem.Script{}); ok {
-				trips = append(trips, at-i*spacing)
+				trips = append(trips, at-sent)
 			}
 		}
 	}

@@ -122,6 +122,9 @@ func (s *session) agree(c *connection, offer osi.TPDU, packet *Packet) {
 type Turn struct{ To int }
 
 func (a Turn) perform(s *session) error {
+	if a.To >= len(s.connections) {
+		return fmt.Errorf("the script turns to connection %d, which it has not opened", a.To+1)
+	}
 	s.on = s.connections[a.To]
 	return nil
 }
