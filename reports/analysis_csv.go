@@ -25,21 +25,24 @@ const (
 		"valid_samples,invalid_samples,mean_rtt_s,timer_expiries,retransmissions,dt_retransmissions,radio_link_repeats,duplicates\n"
 )
 
+// batchLen is how many octets of samples are written at a time.
+const batchLen = 256 << 10
+
 // AnalysisTables writes the CSV files as an analysis goes, so that few rows are held in memory.
 // Most AKs of a capture give a sample, which is too many for encoding/csv to keep up with;
-// even so they take a third of the time, so another goroutine writes them.
+// another goroutine digests and writes them.
 type AnalysisTables struct {
 	connections io.Writer
 	row         csvRow
 
-	batch       []analysis.Sample
-	full, empty chan []analysis.Sample
+	batch       csvRow
+	full, empty chan csvRow
 	writing     sync.WaitGroup
 }
 
 // NewAnalysisTables starts both files. Close it before the Folder, which reports any error in writing them when it commits.
 func NewAnalysisTables(folder *Folder) (*AnalysisTables, error) {
-	const batches, batchLen = 4, 1024
+	const batches = 4
 	samples, samplesErr := folder.Create(SamplesFile)
 	connections, connectionsErr := folder.Create(ConnectionsFile)
 	if err := cmp.Or(samplesErr, connectionsErr); err != nil {
@@ -48,20 +51,15 @@ func NewAnalysisTables(folder *Folder) (*AnalysisTables, error) {
 	_, _ = io.WriteString(samples, samplesHeading)
 	_, _ = io.WriteString(connections, connectionsHeading)
 
-	t := &AnalysisTables{connections: connections, full: make(chan []analysis.Sample, batches), empty: make(chan []analysis.Sample, batches)}
+	t := &AnalysisTables{connections: connections, full: make(chan csvRow, batches), empty: make(chan csvRow, batches)}
 	for range batches {
-		t.empty <- make([]analysis.Sample, 0, batchLen)
+		t.empty <- nil
 	}
 	t.batch = <-t.empty
 	t.writing.Go(func() {
-		var rows csvRow
 		for batch := range t.full {
-			rows = rows[:0]
-			for i := range batch {
-				rows = rows.sample(&batch[i])
-			}
+			_, _ = samples.Write(batch)
 			t.empty <- batch[:0]
-			_, _ = samples.Write(rows)
 		}
 	})
 	return t, nil
@@ -69,7 +67,7 @@ func NewAnalysisTables(folder *Folder) (*AnalysisTables, error) {
 
 // Sample adds a round trip or a repeated TPDU.
 func (t *AnalysisTables) Sample(s *analysis.Sample) {
-	if t.batch = append(t.batch, *s); len(t.batch) == cap(t.batch) {
+	if t.batch = t.batch.sample(s); len(t.batch) >= batchLen {
 		t.full <- t.batch
 		t.batch = <-t.empty
 	}
@@ -83,7 +81,7 @@ func (t *AnalysisTables) Close() {
 }
 
 func (r csvRow) sample(s *analysis.Sample) csvRow {
-	r = r.number(s.Connection).text(s.Sender).number(s.Input).number(s.Frame).seconds(s.At)
+	r = r.number(s.Connection).plain(s.Sender).number(s.Input).number(s.Frame).seconds(s.At)
 	r = r.plain(cmp.Or(s.Cause.String(), "rtt")).plain(s.Type.String()).number(int(s.Number))
 	if s.SentFrame == 0 {
 		r = r.plain("")
@@ -101,7 +99,7 @@ func (r csvRow) sample(s *analysis.Sample) csvRow {
 // Connection adds a connection.
 func (t *AnalysisTables) Connection(c *analysis.Connection) {
 	span := func(s float64) time.Duration { return time.Duration(math.Round(s*1e6)) * time.Microsecond }
-	t.row = t.row[:0].number(c.Number).text(c.From).text(c.To).text(c.Label).plain(yesOrNo(c.Handshake)).plain(yesOrNo(c.OneWay)).
+	t.row = t.row[:0].number(c.Number).plain(c.From).plain(c.To).text(c.Label).plain(yesOrNo(c.Handshake)).plain(yesOrNo(c.OneWay)).
 		text(c.File).number(c.Frame).seconds(span(c.Start)).seconds(span(c.Duration)).
 		number(c.ValidSamples).number(c.InvalidSamples).known(span(c.MeanRTT)).
 		number(c.Expiries).number(c.Retransmissions).number(c.DTRetransmissions).number(c.Repeats).number(c.Duplicates).end()
@@ -115,37 +113,23 @@ func (r csvRow) end() csvRow { return append(r[:len(r)-1], '\n') }
 
 func (r csvRow) plain(cell string) csvRow { return append(append(r, cell...), ',') }
 
-func (r csvRow) number(n int) csvRow { return append(strconv.AppendInt(r, int64(n), 10), ',') }
+func (r csvRow) number(n int) csvRow { return append(strconv.AppendUint(r, uint64(n), 10), ',') }
 
-// harmless marks the characters of addresses, which need no escaping.
-var harmless = func() (table [256]bool) {
-	for _, c := range "0123456789abcdefABCDEF.:" {
-		table[c] = true
-	}
-	return table
-}()
-
-func (r csvRow) text(cell string) csvRow {
-	for i := range len(cell) {
-		if !harmless[cell[i]] {
-			return r.plain(csvCell(cell))
-		}
-	}
-	return r.plain(cell)
-}
+func (r csvRow) text(cell string) csvRow { return r.plain(csvCell(cell)) }
 
 // seconds writes a time to the microsecond.
 func (r csvRow) seconds(d time.Duration) csvRow {
-	const million = 1_000_000
+	const decimals = 6
 	if d < 0 {
 		r = append(r, '-')
 	}
-	micro := d.Abs().Microseconds()
-	r = strconv.AppendInt(r, micro/million, 10)
-	point := len(r)
-	r = strconv.AppendInt(r, million+micro%million, 10)
-	r[point] = '.'
-	return append(r, ',')
+	r = strconv.AppendUint(r, uint64(d.Abs()/time.Second), 10)
+	r = append(r, ".000000,"...)
+	digits, micro := r[len(r)-1-decimals:], uint32(d.Abs()%time.Second/time.Microsecond)
+	for i := decimals - 1; micro > 0; i, micro = i-1, micro/10 {
+		digits[i] += byte(micro % 10)
+	}
+	return r
 }
 
 func (r csvRow) known(d time.Duration) csvRow {

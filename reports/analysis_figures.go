@@ -11,52 +11,76 @@ import (
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
-// plots has one for the timers and one for the retransmissions, over the same time.
-func (r Analysis) plots() []page.Block {
-	t := r.Timeline
-	unit, perUnit := timelineUnit(t)
-	series := func(name string, style page.Style, points []analysis.Point) page.Series {
-		s := page.Series{Name: name, Style: style}
-		for _, p := range points {
-			s.Points = append(s.Points, page.Point{X: p.At / perUnit, Y: p.Value})
-		}
-		return s
-	}
-	x := page.Axis{Label: unit + " since " + time.Unix(0, int64(t.Start)).UTC().Format("2006-01-02 15:04:05 UTC")}
-	timers := page.Plot{Caption: "Round trips and timeouts", X: x, Y: page.Axis{Label: "s"}, Series: []page.Series{
-		series("Valid round trip", page.Markers, t.ValidRTT),
-		series("Invalid round trip", page.Markers, t.InvalidRTT),
-		series("T1 observed", page.Markers, t.T1),
-		series("T1 observed, if a partial AK restarts the timer", page.Markers, t.RestartedT1),
-		series("T1 recommended by 5.5.2.6.3.2", page.Markers, t.Recommended),
-	}}
-	if len(t.T1)+len(t.RestartedT1) > 0 && r.PICS != nil {
-		timers.Levels = boundLevels(r.PICS.Timers.T1Min.Seconds(), r.PICS.Timers.T1Max.Seconds())
-	}
-	resent := page.Plot{Caption: "Retransmissions so far, by cause", X: x, Y: page.Axis{Label: "TPDUs", Whole: true}}
-	for _, cause := range slices.Sorted(maps.Keys(t.Resent)) {
-		style := page.LineAndMarkers
-		if len(t.Resent[cause]) > 40 {
-			style = page.Line
-		}
-		resent.Series = append(resent.Series, series(cause.String(), style, t.Resent[cause]))
-	}
-	if len(t.ValidRTT)+len(t.InvalidRTT)+len(t.Resent) == 0 {
-		return []page.Block{page.Text("There is no round trip or retransmission to draw.")}
-	}
-	return []page.Block{timers, resent, page.Text("All connections are drawn together. Where samples crowd, " +
-		"only the least and the greatest of each stretch of time are; " + SamplesFile + " has them all.")}
+// crowded is how many markers of one kind make a blot, so that lines are drawn in their place.
+const crowded = 300
+
+// timeAxis draws series against the time of a Timeline.
+type timeAxis struct {
+	page.Axis
+	seconds float64
 }
 
-func timelineUnit(t analysis.Timeline) (name string, seconds float64) {
+func newTimeAxis(t analysis.Timeline) timeAxis {
 	var span float64
-	for _, p := range slices.Concat(t.ValidRTT, t.InvalidRTT, t.T1, t.RestartedT1) {
+	for _, p := range slices.Concat(t.ValidRTT.Mean, t.InvalidRTT.Mean, t.T1.Mean, t.RestartedT1.Mean) {
 		span = max(span, p.At)
 	}
+	since := " since " + time.Unix(0, int64(t.Start)).UTC().Format("2006-01-02 15:04:05 UTC")
 	if span > 3*time.Hour.Seconds() {
-		return "Hours", time.Hour.Seconds()
+		return timeAxis{page.Axis{Label: "Hours" + since}, time.Hour.Seconds()}
 	}
-	return "Seconds", 1
+	return timeAxis{page.Axis{Label: "Seconds" + since}, 1}
+}
+
+func (x timeAxis) series(name string, style page.Style, points []analysis.Point) page.Series {
+	s := page.Series{Name: name, Style: style}
+	for _, p := range points {
+		s.Points = append(s.Points, page.Point{X: p.At / x.seconds, Y: p.Value})
+	}
+	return s
+}
+
+func (x timeAxis) values(name string, s analysis.Series) page.Series {
+	if s.Count > crowded {
+		return x.series(name+", mean", page.Line, s.Mean)
+	}
+	return x.series(name, page.Markers, slices.Concat(s.Least, s.Greatest))
+}
+
+// extremes are drawn beside a mean.
+func (x timeAxis) extremes(name string, s analysis.Series) []page.Series {
+	if s.Count <= crowded {
+		return nil
+	}
+	return []page.Series{x.series(name+", greatest", page.Line, s.Greatest), x.series(name+", least", page.Line, s.Least)}
+}
+
+// plots shows the round trips, the timeouts and the retransmissions over the same time.
+func (r Analysis) plots() []page.Block {
+	t, x := r.Timeline, newTimeAxis(r.Timeline)
+	if t.ValidRTT.Count+t.InvalidRTT.Count+len(t.Resent) == 0 {
+		return []page.Block{page.Text("There is no round trip or retransmission to draw.")}
+	}
+	timers := page.Plot{Caption: "Round trips and timeouts", X: x.Axis, Y: page.Axis{Label: "seconds", Log: true}, Series: append([]page.Series{
+		x.values("Valid round trip", t.ValidRTT),
+		x.values("Invalid round trip", t.InvalidRTT),
+		x.values("T1 observed", t.T1),
+		x.values("T1 from a partial AK", t.RestartedT1),
+		x.values("T1 recommended", t.Recommended),
+	}, x.extremes("T1 observed", t.T1)...)}
+	if t.T1.Count+t.RestartedT1.Count > 0 && r.PICS != nil {
+		timers.Levels = boundLevels(r.PICS.Timers.T1Min.Seconds(), r.PICS.Timers.T1Max.Seconds())
+	}
+	resent := page.Plot{Caption: "Retransmissions so far, by cause", X: x.Axis, Y: page.Axis{Label: "TPDUs", Whole: true}}
+	for _, cause := range slices.Sorted(maps.Keys(t.Resent)) {
+		style := page.LineAndMarkers
+		if len(t.Resent[cause]) > crowded/10 {
+			style = page.Line
+		}
+		resent.Series = append(resent.Series, x.series(cause.String(), style, t.Resent[cause]))
+	}
+	return []page.Block{timers, resent, page.Text("All connections are drawn together; " + SamplesFile + " has every value. " +
+		"T1 from a partial AK is right for a stack with one timer a connection. The recommended T1 is that of 5.5.2.6.3.2, with back-off.")}
 }
 
 func (r Analysis) connectionTable() page.Table {

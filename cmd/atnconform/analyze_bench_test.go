@@ -37,7 +37,9 @@ func check(b *testing.B, err error) {
 func lossyTraffic(b *testing.B) []capture.Frame {
 	dir := b.TempDir()
 	args := []string{"interop", "--iut", "reference", "--iut", "reference", "--netem", "vdl2 loss 8%", "--out", dir}
-	execute(context.Background(), args, nil, io.Discard, io.Discard)
+	if code := execute(context.Background(), args, nil, io.Discard, io.Discard); code == exitUsage {
+		b.Fatal(code)
+	}
 	file, err := os.Open(filepath.Join(dir, "captures", "cell-01-initiator.pcapng"))
 	check(b, err)
 	defer file.Close()

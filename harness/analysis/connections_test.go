@@ -47,6 +47,7 @@ var _ = Describe("a connection", func() {
 		Entry("a timer for each DT", opened().dt(0, 10).dt(1, 13).dt(0, 20).dt(1, 23), "1: DT 0 timeout 10s", "1: DT 1 timeout 10s"),
 		Entry("copies that an AK and then a write release", opened().dt(0, 10).dt(1, 10).dt(2, 10).dt(0, 20).ak(0, 22).dt(1, 22).dt(2, 25),
 			"1: DT 0 timeout 10s", "1: DT 1 released", "1: DT 2 released"),
+		Entry("a DT that is captured after its AK", opened().ak(1, 10).dt(0, 10.001)),
 		Entry("duplicate AKs", opened().dt(0, 10).dt(1, 10).ak(0, 12, 13, 14).dt(0, 14).dt(1, 14), "1: DT 0 fast-retransmit", "1: DT 1 fast-retransmit"),
 	)
 
@@ -199,7 +200,7 @@ var _ = Describe("memory", func() {
 		result := must(analyzeFleet(f))
 		Expect(result.Summary.Connections).To(Equal(f.count))
 		Expect(result.Connections).To(HaveLen(100))
-		Expect(len(result.Timeline.T1)).To(BeNumerically("<=", 600))
+		Expect(len(result.Timeline.T1.Mean)).To(BeNumerically("<=", 200))
 		Expect(f.peak).To(BeNumerically("<", 64<<20))
 	})
 

@@ -63,7 +63,7 @@ func (j judge) initial() {
 	if nominal := r.table.Nominal; nominal > 0 {
 		strain := math.Inf(1)
 		for _, reading := range e.readings {
-			strain = min(strain, backOffStrain(estimate{value: nominal.Seconds()}, reading.first, 0, mostHidden, max(r.upper, nominal)))
+			strain = min(strain, backOffStrain(estimate{value: nominal.Seconds()}, reading.first, span{0, mostHidden}, max(r.upper, nominal)))
 		}
 		f := j.newFinding(airGroundInitial, seconds(strain))
 		if f.least, f.most = nominal, nominal; f.strain > tolerance || (e.interval()-nominal).Abs() <= tolerance {
@@ -82,17 +82,24 @@ func (j judge) initial() {
 // step compares a timeout with the one before: Karn's rule if an acknowledgement came between, and otherwise back-off.
 func (j judge) step(before *expiry) {
 	e, tolerance := j.now, j.tolerance()
-	clause, most := backOff, int(e.resends-before.armed.resends)
+	clause, unseen := backOff, 0
 	if e.kind != before.kind || e.number != before.number || before.acknowledged {
 		if j.path.gapSince(before.own) > 0 {
 			return
 		}
 		if clause = karn; !e.complete {
-			most += mostHidden
+			unseen = mostHidden
 		}
 	}
-	strain, once := j.fit(before, most)
-	f := j.newFinding(clause, strain)
+	most := int(e.resends-before.armed.resends) + unseen
+	spans := [doublings]span{
+		once: {1, int(e.bursts-before.armed.bursts) + unseen}, eachFirst: {1 + before.companions, most}, eachInTurn: {1, most},
+	}
+	if j.history.keptTogether {
+		spans[eachInTurn] = spans[once]
+	}
+	fit := j.fit(before, spans)
+	f := j.newFinding(clause, seconds(fit.best))
 	f.frames[0], f.frames[1], f.earlier, f.earlierKind = before.from, before.to, before.interval(), before.kind
 	f.least, f.most = j.rules.bounded(2*before.shortest()), j.rules.bounded(before.interval()<<min(most, mostHidden))
 	f.class.kind, f.class.long = before.kind, e.interval() > 2*before.interval()
@@ -101,51 +108,61 @@ func (j judge) step(before *expiry) {
 		f.frames[0] = j.history.steadySince
 	}
 	switch {
-	case strain <= tolerance && once <= tolerance && before.shortest() > 6*tolerance && (j.rules.upper == 0 || e.interval() < j.rules.upper-tolerance):
+	case seconds(fit.single) <= tolerance && before.shortest() > 6*tolerance && (j.rules.upper == 0 || e.interval() < j.rules.upper-tolerance):
 		f.most = f.least
-	case strain <= tolerance:
+	case f.strain <= tolerance:
 		return // It is lawful, but would look the same without doubling.
 	case j.rules.upper == 0:
-		j.withoutBound(&f, before)
+		j.withoutBound(&f, before, seconds(fit.overshoot))
 	}
 	j.history.submit(j.sender, &f)
 }
 
-// fit carries the strain of the earlier readings over to the new ones. It returns the
-// least, and the least under which T1 doubled exactly once with no copy unseen.
-func (j judge) fit(before *expiry, most int) (strain, once time.Duration) {
-	var strains [int(designs) * (mostHidden + 1)]float64
-	best, bestOnce := math.Inf(1), math.Inf(1)
-	for i, now := range j.now.readings {
-		strains[i] = math.Inf(1)
-		for _, earlier := range before.readings {
-			if earlier.design != now.design {
-				continue
+// fit holds the least strain of a step: over all readings, over those in which T1 doubled
+// exactly once with no copy unseen, and if back-off may stop short at any value.
+type fit struct{ best, single, overshoot float64 }
+
+// fit carries the strain of the earlier readings over to the new ones.
+func (j judge) fit(before *expiry, spans [doublings]span) fit {
+	var strains [int(designs) * (mostHidden + 1)][doublings]float64
+	f := fit{math.Inf(1), math.Inf(1), math.Inf(1)}
+	for i := range j.now.readings {
+		now := &j.now.readings[i]
+		for way, times := range spans {
+			least := math.Inf(1)
+			for k := range before.readings {
+				earlier := &before.readings[k]
+				carried := max(now.strain[way], earlier.strain[way])
+				if earlier.design != now.design {
+					continue
+				}
+				least = min(least, max(carried, backOffStrain(earlier.last, now.first, times, j.rules.upper)))
+				if now.hidden+earlier.hidden == 0 {
+					f.single = min(f.single, max(carried, earlier.last.times(2).strainTo(now.first)))
+					greatest := earlier.last.times(math.Ldexp(1, min(times.most, mostDoublings)))
+					f.overshoot = min(f.overshoot, max(carried, (now.first.value-greatest.value)/(now.first.gain+greatest.gain)))
+				}
 			}
-			carried := max(now.strain, earlier.strain)
-			strains[i] = min(strains[i], max(carried, backOffStrain(earlier.last, now.first, 1, most, j.rules.upper)))
-			if now.hidden+earlier.hidden == 0 {
-				bestOnce = min(bestOnce, max(carried, earlier.last.times(2).strainTo(now.first)))
-			}
+			strains[i][way], f.best = least, min(f.best, least)
 		}
-		best = min(best, strains[i])
 	}
 	// One bad step must not be held against the next.
-	if seconds(best) <= j.tolerance() {
+	if seconds(f.best) <= j.tolerance() {
 		for i := range j.now.readings {
 			j.now.readings[i].strain = strains[i]
 		}
 	}
-	return seconds(best), seconds(bestOnce)
+	return f
 }
 
 // withoutBound excuses a step that fell short of doubling, since it may have met the upper bound.
-func (j judge) withoutBound(f *finding, before *expiry) {
+func (j judge) withoutBound(f *finding, before *expiry, overshoot time.Duration) {
 	h := j.history
 	switch fall := (before.shortest() - f.seen) / 2; {
 	case !j.now.complete || !before.complete:
 		f.excuse = "Without data unit identifiers or a declared upper bound, copies missing from the capture could explain it."
-	case f.seen >= f.most:
+	case overshoot > f.tolerance:
+		f.strain = min(f.strain, overshoot)
 	case fall > f.tolerance:
 		f.strain = min(f.strain, fall)
 	default:

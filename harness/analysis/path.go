@@ -24,6 +24,7 @@ type path struct {
 	back          *path
 	host          *host
 	rules         *rules
+	dropped       bool
 
 	counter counter
 	// steps counts the NPDUs after the first, and inStep those whose identifier was the next.

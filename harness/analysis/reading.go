@@ -18,6 +18,25 @@ const (
 	designs
 )
 
+// doubling is a lawful way to back off when several timers expire together. A stack keeps to one.
+type doubling uint8
+
+const (
+	// once takes them for one timeout.
+	once doubling = iota
+	// eachFirst doubles T1 for each, and then starts them all.
+	eachFirst
+	// eachInTurn starts each as it doubles T1, so that they never expire together again.
+	eachInTurn
+	doublings
+)
+
+// span is the least and the most times that T1 may have doubled.
+type span struct{ least, most int }
+
+// mostDoublings takes any T1 past any bound.
+const mostDoublings = 24
+
 // mostHidden is how many copies in a row a capture without identifiers is feared to lack.
 const mostHidden = 10
 
@@ -28,7 +47,7 @@ type reading struct {
 	// first and last are T1 at the interval's start and end.
 	first, last estimate
 	// strain is the least error in each interval, in seconds, with which this reading fits all that came before.
-	strain float64
+	strain [doublings]float64
 }
 
 // estimate is a value of T1 in seconds. An error in each measured interval moves it gain times as far.
@@ -61,7 +80,8 @@ func (e *expiry) read(r *rules, tolerance time.Duration) {
 	}
 	if e.interval()+tolerance >= r.lower {
 		for i := range e.readings {
-			e.readings[i].strain = e.readings[i].first.strainToReach(r.lower.Seconds())
+			strain := e.readings[i].first.strainToReach(r.lower.Seconds())
+			e.readings[i].strain = [doublings]float64{strain, strain, strain}
 		}
 	}
 }
@@ -69,11 +89,11 @@ func (e *expiry) read(r *rules, tolerance time.Duration) {
 // split finds the back-off that fills an interval if it holds so many copies unseen.
 func split(interval float64, hidden int, upper float64) (first, last estimate) {
 	for capped := 0; ; capped++ {
-		doublings := hidden - capped
-		parts := math.Ldexp(1, doublings+1) - 1
+		steps := hidden - capped
+		parts := math.Ldexp(1, steps+1) - 1
 		first = estimate{(interval - float64(capped)*upper) / parts, float64(hidden+1) / parts}
-		last = first.times(math.Ldexp(1, doublings))
-		if last.value > upper && doublings > 0 {
+		last = first.times(math.Ldexp(1, steps))
+		if last.value > upper && steps > 0 {
 			continue
 		}
 		if capped > 0 {
@@ -84,12 +104,11 @@ func split(interval float64, hidden int, upper float64) (first, last estimate) {
 }
 
 // backOffStrain is the error that would make t1 the result of doubling an earlier
-// value from least to most times, under an upper bound that may be unknown.
-func backOffStrain(earlier, t1 estimate, least, most int, upper time.Duration) float64 {
-	const enough = 24
+// value so many times, under an upper bound that may be unknown.
+func backOffStrain(earlier, t1 estimate, times span, upper time.Duration) float64 {
 	strain := math.Inf(1)
-	for doublings := least; doublings <= min(most, enough); doublings++ {
-		doubled := earlier.times(math.Ldexp(1, doublings))
+	for n := min(times.least, mostDoublings); n <= min(times.most, mostDoublings); n++ {
+		doubled := earlier.times(math.Ldexp(1, n))
 		// Doubling past the bound is for another clause to find.
 		strain = min(strain, doubled.strainTo(t1))
 		if upper > 0 {

@@ -53,8 +53,7 @@ func (s *sender) resend(x *sent, t *osi.TPDU) {
 		s.expire(x, sample)
 	}
 	s.prompt.spent = true
-	s.timer.resends++
-	s.timer.lastSend = now
+	s.timer.resent(x, now, leads)
 	x.copies, x.last, x.armed = x.copies+1, now, s.arm()
 	x.armed.unsure = unsure || x.kind == osi.DT && s.edgeKnown && s.peer.heard && x.number >= s.limit
 	s.countResend(t.Type, cause)

@@ -179,6 +179,10 @@ func (s *sender) sendDT(t *osi.TPDU) {
 	switch i, found := slices.BinarySearchFunc(s.flight, n, func(x sent, n int64) int { return cmp.Compare(x.number, n) }); {
 	case found:
 		s.resend(&s.flight[i], t)
+	case n < s.edge && s.unseen>>(s.edge-1-n)&1 != 0:
+		// Its AK came first, so either a copy is missing or the frames are out of order.
+		s.unseen &^= 1 << (s.edge - 1 - n)
+		s.path.vantage.sawDisorder(s.a.now.at - s.progress.at)
 	case n < s.edge && s.edgeKnown:
 		s.resend(&sent{kind: osi.DT, number: n}, t)
 	default:
@@ -230,6 +234,7 @@ func (s *sender) trim(format osi.Format) {
 		edge = max(edge, s.flight[excess].number)
 	}
 	if edge > s.edge {
+		s.unseen = 0
 		s.retire(edge)
 		s.edgeKnown = s.edgeKnown && !s.peer.heard
 		s.loseTrack()

@@ -13,6 +13,8 @@ import (
 // MaxOpen is how many connections may be open at once.
 const MaxOpen = 100_000
 
+var errTooManyOpen = fmt.Errorf("more than %d connections are open at once; split the capture by address or by time", MaxOpen)
+
 const (
 	// longestSilence outlasts any inactivity time: a connection that keeps it is over.
 	longestSilence = 2 * time.Hour
@@ -25,6 +27,9 @@ const (
 	// keptClosed connections wait for stragglers, and keptPaths for their next connection.
 	keptClosed = 4096
 	keptPaths  = 4096
+
+	cacheBits   = 13
+	goldenRatio = 0x9E3779B97F4A7C15
 )
 
 // table finds the connection of each TPDU, and forgets those that are over.
@@ -36,7 +41,8 @@ type table struct {
 	// open and closed hold connections, and unused holds paths; the least lately used is first.
 	open, closed, unused list.List
 
-	last   *path
+	// cache spares most packets the building of a key.
+	cache  [1 << cacheBits]*path
 	key    []byte
 	serial uint64
 	// grown says that something was added since the last tidying.
@@ -58,17 +64,34 @@ func pathKey(key []byte, a *analyzer, src, dst []byte) (_ []byte, hostLen int) {
 }
 
 func (t *table) pathOf(p *capture.Packet) *path {
-	t.key, _ = pathKey(t.key, t.a, p.Src, p.Dst)
-	switch {
-	case t.last != nil && t.last.key == string(t.key):
-	case t.last != nil && t.last.back.key == string(t.key):
-		t.last = t.last.back
-	default:
-		if t.last = t.paths[string(t.key)]; t.last == nil {
-			t.last = t.addPaths(p)
-		}
+	cached := &t.cache[(digest(p.Src)*31+digest(p.Dst))*goldenRatio>>(64-cacheBits)]
+	if c := *cached; c != nil && p.Scope == 0 && c.is(p) {
+		return c
 	}
-	return t.last
+	t.key, _ = pathKey(t.key, t.a, p.Src, p.Dst)
+	if *cached = t.paths[string(t.key)]; *cached == nil {
+		*cached = t.addPaths(p)
+	}
+	return *cached
+}
+
+// digest mixes the end of an address, where addresses differ most.
+func digest(address []byte) (d uint64) {
+	if n := len(address); n >= 16 {
+		return binary.LittleEndian.Uint64(address[n-16:])*goldenRatio + binary.BigEndian.Uint64(address[n-8:])
+	}
+	for _, octet := range address {
+		d = d*131 + uint64(octet)
+	}
+	return d
+}
+
+// is compares a packet that has no scope with the path's key.
+func (p *path) is(packet *capture.Packet) bool {
+	const prefixLen = 3
+	k, end := p.key, prefixLen+len(packet.Src)
+	return !p.dropped && k[0] == 0 && k[1] == byte(packet.Addressing) && int(k[2]) == len(packet.Src) &&
+		k[prefixLen:end] == string(packet.Src) && k[end:] == string(packet.Dst)
 }
 
 func (t *table) addPaths(p *capture.Packet) *path {
@@ -212,7 +235,7 @@ func (t *table) tidy() error {
 	}
 	t.dropPaths(keptPaths)
 	if t.open.Len() > MaxOpen {
-		return fmt.Errorf("more than %d connections are open at once; split the capture by address or by time", MaxOpen)
+		return errTooManyOpen
 	}
 	return nil
 }
@@ -228,13 +251,13 @@ func (t *table) retireAll() {
 
 func (t *table) dropPaths(keep int) {
 	for t.unused.Len() > keep {
-		t.last = nil
 		for _, p := range t.unused.Remove(t.unused.Front()).(*route).paths {
-			if t.paths[p.key] != p {
+			if p.dropped {
 				continue // It is its own way back.
 			}
 			t.a.ledger.settle(p)
 			delete(t.paths, p.key)
+			p.dropped, p.docket = true, nil
 			if p.host.paths--; p.host.paths == 0 {
 				delete(t.hosts, p.host.key)
 			}

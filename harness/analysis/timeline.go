@@ -6,20 +6,27 @@ import (
 	"time"
 )
 
-// Timeline is what a plot needs of any number of samples: the extremes of each stretch of time.
+// Timeline is what a plot needs of any number of samples: a few figures for each stretch of time.
 type Timeline struct {
 	// Start counts from the Unix epoch, and each Point from Start.
 	Start time.Duration
 	// T1 is certain. RestartedT1 runs from a partial AK, which restarts only a connection's single timer.
-	ValidRTT, InvalidRTT, T1, RestartedT1, Recommended []Point
+	ValidRTT, InvalidRTT, T1, RestartedT1, Recommended Series
 	// Resent has the running total of each cause of retransmission that occurs.
 	Resent map[Cause][]Point
+}
+
+// Series has a Point in each list for each stretch in which it has a value.
+type Series struct {
+	Least, Mean, Greatest []Point
+	// Count is the number of values behind them.
+	Count int
 }
 
 // Point is a value at a time, in seconds.
 type Point struct{ At, Value float64 }
 
-const mostStretches = 300
+const mostStretches = 200
 
 // The series of a stretch.
 const (
@@ -42,25 +49,28 @@ type timeline struct {
 
 type stretch struct {
 	first, last time.Duration
-	extremes    [series]extremes
+	spread      [series]spread
 	resent      [causes]int
 }
 
 type point struct{ at, value time.Duration }
 
-type extremes struct {
-	set       bool
+type spread struct {
+	count     int
+	sum       float64
 	low, high point
 }
 
-func (e *extremes) add(p point) {
-	if !e.set || p.value < e.low.value {
-		e.low = p
+func (e *spread) add(p point) { e.merge(spread{1, float64(p.value), p, p}) }
+
+func (e *spread) merge(other spread) {
+	if e.count == 0 || other.low.value < e.low.value {
+		e.low = other.low
 	}
-	if !e.set || p.value > e.high.value {
-		e.high = p
+	if e.count == 0 || other.high.value > e.high.value {
+		e.high = other.high
 	}
-	e.set = true
+	e.count, e.sum = e.count+other.count, e.sum+other.sum
 }
 
 func (t *timeline) add(s *Sample) {
@@ -75,16 +85,16 @@ func (t *timeline) add(s *Sample) {
 	into.resent[s.Cause]++
 	switch {
 	case s.Cause == NoCause && s.Valid:
-		into.extremes[validRTT].add(point{s.At, s.RTT})
+		into.spread[validRTT].add(point{s.At, s.RTT})
 	case s.Cause == NoCause:
-		into.extremes[invalidRTT].add(point{s.At, s.RTT})
+		into.spread[invalidRTT].add(point{s.At, s.RTT})
 	case s.T1 > 0 && s.T1 == s.SinceCopy:
-		into.extremes[certainT1].add(point{s.At, s.T1})
+		into.spread[certainT1].add(point{s.At, s.T1})
 	case s.T1 > 0:
-		into.extremes[restartedT1].add(point{s.At, s.T1})
+		into.spread[restartedT1].add(point{s.At, s.T1})
 	}
 	if s.Recommended > 0 && s.Cause == Timeout {
-		into.extremes[recommendedT1].add(point{s.At, s.Recommended})
+		into.spread[recommendedT1].add(point{s.At, s.Recommended})
 	}
 }
 
@@ -112,10 +122,9 @@ func (t *timeline) widen() {
 			continue
 		}
 		into.last = from.last
-		for i, e := range from.extremes {
-			if e.set {
-				into.extremes[i].add(e.low)
-				into.extremes[i].add(e.high)
+		for i, e := range from.spread {
+			if e.count > 0 {
+				into.spread[i].merge(e)
 			}
 		}
 		for cause, n := range from.resent {
@@ -127,18 +136,19 @@ func (t *timeline) widen() {
 
 func (t *timeline) finish() Timeline {
 	result := Timeline{Resent: map[Cause][]Point{}}
-	into := [series]*[]Point{&result.ValidRTT, &result.InvalidRTT, &result.T1, &result.RestartedT1, &result.Recommended}
+	into := [series]*Series{&result.ValidRTT, &result.InvalidRTT, &result.T1, &result.RestartedT1, &result.Recommended}
+	placed := func(p point) Point { return Point{(p.at - result.Start).Seconds(), p.value.Seconds()} }
 	var totals [causes]int
 	for i, key := range slices.Sorted(maps.Keys(t.stretches)) {
 		s := t.stretches[key]
 		if i == 0 {
 			result.Start = s.first
 		}
-		for i, e := range s.extremes {
-			for _, p := range slices.Compact([]point{e.low, e.high}) {
-				if e.set {
-					*into[i] = append(*into[i], Point{(p.at - result.Start).Seconds(), p.value.Seconds()})
-				}
+		for i, e := range s.spread {
+			if to := into[i]; e.count > 0 {
+				mean := point{s.first + (s.last-s.first)/2, time.Duration(e.sum / float64(e.count))}
+				to.Least, to.Mean, to.Greatest = append(to.Least, placed(e.low)), append(to.Mean, placed(mean)), append(to.Greatest, placed(e.high))
+				to.Count += e.count
 			}
 		}
 		for cause := Timeout; cause <= Unknown; cause++ {

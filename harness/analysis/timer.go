@@ -12,9 +12,9 @@ type timer struct {
 	epoch uint32
 	// A timer that was started before blindUntil cannot be measured.
 	blindUntil uint32
-	// resends counts the copies sent, each of which may have doubled T1.
-	resends  uint32
-	lastSend moment
+	// resends counts the copies sent, and bursts the events that sent them. Each may have doubled T1.
+	resends, bursts uint32
+	lastSend        moment
 
 	// history is made at the first timeout, which most senders never have.
 	history *history
@@ -26,6 +26,8 @@ type history struct {
 	// steady counts the last intervals that were alike, with the peer silent.
 	steady      int
 	steadySince moment
+	// keptTogether says that two DTs were resent together twice running.
+	keptTogether bool
 	// longest is the greatest T1 that is certain, and plateau a step that only an unknown upper bound could excuse.
 	longest      time.Duration
 	longestFrame moment
@@ -37,15 +39,15 @@ type history struct {
 
 // arming is the state of things when a TPDU's timer started.
 type arming struct {
-	epoch, resends uint32
-	own            mark
-	recommended    time.Duration
+	epoch, resends, bursts uint32
+	own                    mark
+	recommended            time.Duration
 	// unsure says that the timer may have started at another time.
 	unsure bool
 }
 
 func (s *sender) arm() arming {
-	return arming{epoch: s.timer.epoch, resends: s.timer.resends, own: s.path.mark(), recommended: s.formula.t1}
+	return arming{epoch: s.timer.epoch, resends: s.timer.resends, bursts: s.timer.bursts, own: s.path.mark(), recommended: s.formula.t1}
 }
 
 func (t *timer) disturb() { t.epoch++ }
@@ -58,9 +60,11 @@ type expiry struct {
 	copies   int32
 	from, to moment
 	armed    arming
-	// resends and own are as they were just before its copy left.
-	resends uint32
-	own     mark
+	// resends, bursts and own are as they were just before its copy left.
+	resends, bursts uint32
+	own             mark
+	// companions counts the further DTs that were resent with it.
+	companions int
 	// complete says that no frame of the sender is missing from the interval.
 	complete bool
 	// acknowledged says that another TPDU was acknowledged in the interval.
@@ -88,9 +92,9 @@ func (t *timer) expired(s *sender, x *sent) {
 	now, before := &h.last, &h.spare
 	*now = expiry{
 		kind: x.kind, number: x.number, copies: x.copies, from: x.last, to: s.a.now, armed: x.armed,
-		resends: t.resends, own: s.path.mark(), complete: s.path.missingSince(x.armed.own) == 0, readings: now.readings[:0],
+		resends: t.resends, bursts: t.bursts, own: s.path.mark(), complete: s.path.missingSince(x.armed.own) == 0, readings: now.readings[:0],
 	}
-	now.starts = [designs]time.Duration{x.last.at, x.last.at, max(x.last.at, s.progress.at, t.lastSend.at)}
+	now.starts = [designs]time.Duration{onCopy: x.last.at, onProgress: x.last.at, onAnyTraffic: max(x.last.at, s.progress.at, t.lastSend.at)}
 	now.acknowledged = s.progress.input > x.last.input || s.progress.input == x.last.input && s.progress.frame >= x.last.frame
 	if x.kind == osi.DT {
 		now.starts[onProgress] = max(x.last.at, s.progress.at)
@@ -114,6 +118,20 @@ func (t *timer) expired(s *sender, x *sent) {
 		j.step(before)
 	}
 	j.plateau()
+}
+
+// resent counts a copy. It shares the last timeout only if it left with that TPDU both now and before.
+func (t *timer) resent(x *sent, now moment, leads bool) {
+	const together = 200 * time.Microsecond
+	h := t.history
+	if !leads && h != nil && t.bursts == h.last.bursts+1 && now.at-t.lastSend.at <= together && (x.last.at-h.last.from.at).Abs() <= together {
+		h.last.companions++
+		h.keptTogether = h.keptTogether || x.copies > 1 && h.last.copies > 1
+	} else {
+		t.bursts++
+	}
+	t.resends++
+	t.lastSend = now
 }
 
 // obstacle is the reason why a timeout says nothing about T1.

@@ -12,8 +12,10 @@ type window struct {
 	edge, next, limit int64
 	// edgeKnown is false until an AK is seen, in a connection that was joined late.
 	started, edgeKnown bool
-	subsequence        uint16
-	duplicateAKs       int
+	// unseen has a bit for each DT below the edge, from the last back, of which no copy was captured.
+	unseen       uint64
+	subsequence  uint16
+	duplicateAKs int
 
 	// progress is the last acknowledgement of something new.
 	progress moment
@@ -90,6 +92,7 @@ func (s *sender) receiveAK(ak *osi.TPDU) {
 func (s *sender) acknowledge(n int64, format osi.Format) {
 	var newest *sent
 	seen, fresh := int64(0), false
+	s.unseen = s.unseen<<(n-s.edge) | (1<<(n-s.edge) - 1)
 	for i := range s.flight {
 		x := &s.flight[i]
 		if x.number >= n {
@@ -98,6 +101,7 @@ func (s *sender) acknowledge(n int64, format osi.Format) {
 		if newest == nil || x.last.at > newest.last.at || x.last.at == newest.last.at && x.copies >= newest.copies {
 			newest = x
 		}
+		s.unseen &^= 1 << (n - 1 - x.number)
 		seen, fresh = seen+1, fresh || x.copies == 1
 	}
 	// A stack may take a sample from any AK that covers a DT sent once.

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 
@@ -140,12 +141,11 @@ func readVDL2(frame gjson.Result, p *Packet) Skip {
 }
 
 func stationName(station gjson.Result) []byte {
-	const longest = 16
 	if station.Get("type").Str != "Aircraft" {
 		return []byte(groundName)
 	}
-	address := station.Get("addr").Str
-	return []byte(strings.ToUpper(address[:min(len(address), longest)]))
+	address, _ := strconv.ParseUint(station.Get("addr").Str, 16, 24)
+	return fmt.Appendf(nil, "%06X", address)
 }
 
 func readVDL2TPDU(entry gjson.Result, t *osi.TPDU) Skip {

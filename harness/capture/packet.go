@@ -49,7 +49,7 @@ const (
 	byName
 )
 
-// Format writes an address of this kind.
+// Format writes an address of this kind, in characters that no output needs to escape.
 func (a Addressing) Format(address []byte) string {
 	switch a {
 	case ByMAC:

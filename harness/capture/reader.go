@@ -112,7 +112,9 @@ func (r *Reader) Next() (*Packet, error) {
 }
 
 func (r *Reader) read() (Skip, error) {
-	r.packet = Packet{Frame: r.frames + 1, TPDUs: r.packet.TPDUs[:0]}
+	tpdus := r.packet.TPDUs[:0]
+	r.packet = Packet{}
+	r.packet.Frame, r.packet.TPDUs = r.frames+1, tpdus
 	if r.radio != nil {
 		return r.radio.next(&r.packet)
 	}

@@ -76,10 +76,8 @@ func (s *sums) reduce() {
 }
 
 func (s *sums) addAddresses(dst, src []byte) {
-	s.add([]byte{byte(len(dst))})
-	s.add(dst)
-	s.add([]byte{byte(len(src))})
-	s.add(src)
+	var room [48]byte
+	s.add(append(append(append(append(room[:0], byte(len(dst))), dst...), byte(len(src))), src...))
 }
 
 // fletcherSums takes eight octets a step, since every CLNP header passes through it.
@@ -168,6 +166,7 @@ func (t *TPDU) Verify(dst, src []byte) error {
 		return nil
 	}
 	var s sums
+	var stored []byte
 	from := 0
 	at := int(t.octets[0]) + 1 - len(t.Params)
 	for code, value := range t.Params.All() {
@@ -177,14 +176,13 @@ func (t *TPDU) Verify(dst, src []byte) error {
 			s.add(zeros[:len(value)])
 			from = at
 		}
+		if code == ParamATN32 || code == ParamATN16 && t.Checksums&ATN32 == 0 {
+			stored = value
+		}
 	}
 	s.add(t.octets[from:])
 	s.addAddresses(dst, src)
-	if value, long := t.Params.Get(ParamATN32); long {
-		s.add(value)
-	} else {
-		value, _ = t.Params.Get(ParamATN16)
-		s.add(value)
+	if s.add(stored); t.Checksums&ATN32 == 0 {
 		s.c2, s.c3 = 0, 0
 	}
 	if s.reduce(); s != (sums{}) {

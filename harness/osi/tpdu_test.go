@@ -150,6 +150,7 @@ var _ = Describe("TPDUs", func() {
 	})
 
 	It("decodes without allocating", func() {
+		Expect(receive(akThenDT)).To(Equal(2))
 		Expect(testing.AllocsPerRun(10, func() { receive(akThenDT) })).To(BeZero())
 	})
 })
