@@ -6,7 +6,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/analysis"
@@ -25,24 +24,15 @@ const (
 		"valid_samples,invalid_samples,mean_rtt_s,timer_expiries,retransmissions,dt_retransmissions,radio_link_repeats,duplicates\n"
 )
 
-// batchLen is how many octets of samples are written at a time.
-const batchLen = 256 << 10
-
-// AnalysisTables writes the CSV files as an analysis goes, so that few rows are held in memory.
-// Most AKs of a capture give a sample, which is too many for encoding/csv to keep up with;
-// another goroutine digests and writes them.
+// AnalysisTables writes the CSV files as an analysis goes, so that no row is held in memory.
+// Most AKs of a capture give a row, which is too many for encoding/csv to keep up with.
 type AnalysisTables struct {
-	connections io.Writer
-	row         csvRow
-
-	batch       csvRow
-	full, empty chan csvRow
-	writing     sync.WaitGroup
+	samples, connections io.Writer
+	row                  csvRow
 }
 
-// NewAnalysisTables starts both files. Close it before the Folder, which reports any error in writing them when it commits.
+// NewAnalysisTables starts both files. The Folder reports any error in writing them when it commits.
 func NewAnalysisTables(folder *Folder) (*AnalysisTables, error) {
-	const batches = 4
 	samples, samplesErr := folder.Create(SamplesFile)
 	connections, connectionsErr := folder.Create(ConnectionsFile)
 	if err := cmp.Or(samplesErr, connectionsErr); err != nil {
@@ -50,34 +40,13 @@ func NewAnalysisTables(folder *Folder) (*AnalysisTables, error) {
 	}
 	_, _ = io.WriteString(samples, samplesHeading)
 	_, _ = io.WriteString(connections, connectionsHeading)
-
-	t := &AnalysisTables{connections: connections, full: make(chan csvRow, batches), empty: make(chan csvRow, batches)}
-	for range batches {
-		t.empty <- nil
-	}
-	t.batch = <-t.empty
-	t.writing.Go(func() {
-		for batch := range t.full {
-			_, _ = samples.Write(batch)
-			t.empty <- batch[:0]
-		}
-	})
-	return t, nil
+	return &AnalysisTables{samples: samples, connections: connections}, nil
 }
 
 // Sample adds a round trip or a repeated TPDU.
 func (t *AnalysisTables) Sample(s *analysis.Sample) {
-	if t.batch = t.batch.sample(s); len(t.batch) >= batchLen {
-		t.full <- t.batch
-		t.batch = <-t.empty
-	}
-}
-
-// Close waits until every sample is written.
-func (t *AnalysisTables) Close() {
-	t.full <- t.batch
-	close(t.full)
-	t.writing.Wait()
+	t.row = t.row[:0].sample(s)
+	_, _ = t.samples.Write(t.row)
 }
 
 func (r csvRow) sample(s *analysis.Sample) csvRow {

@@ -103,7 +103,6 @@ func (f *analyzeFlags) analyze(cmd *cobra.Command, names []string, folder *repor
 		if err != nil {
 			return nil, err
 		}
-		defer tables.Close()
 		f.options.OnSample, f.options.OnConnection = tables.Sample, tables.Connection
 	}
 	files := make([]analysis.File, len(names))

@@ -76,7 +76,6 @@ func Analyze(ctx context.Context, files []File, options Options) (*Result, error
 }
 
 func (a *analyzer) read(ctx context.Context, in *input) error {
-	const packetsBetweenLooks = 1 << 10
 	defer in.close()
 	p, err := in.first()
 	if in.reader == nil {
@@ -88,20 +87,19 @@ func (a *analyzer) read(ctx context.Context, in *input) error {
 	}
 	a.now.input = int32(len(a.result.Inputs))
 	a.result.Inputs = append(a.result.Inputs, Input{Name: in.Name, Format: in.reader.Format})
-	for count := 1; err == nil; count++ {
-		if err := a.take(p); err != nil {
-			return fmt.Errorf("frame %d: %w", p.Frame, err)
-		}
-		if count%packetsBetweenLooks == 0 && ctx.Err() != nil {
-			break
-		}
-		p, err = in.reader.Next()
+	if err == nil {
+		err = a.take(p)
+	}
+	if err == nil {
+		err = in.reader.Each(ctx, a.take)
 	}
 	frames := in.reader.Frames()
 	a.account(in.reader)
 	switch {
 	case errors.Is(err, capture.ErrCutOff), errors.Is(err, capture.ErrDamaged):
 		a.warn(fmt.Sprintf("%s: %v. It is judged as far as frame %d.", in.Name, err, frames))
+	case errors.Is(err, errTooManyOpen):
+		return fmt.Errorf("frame %d: %w", a.now.frame, err)
 	case err != nil && !errors.Is(err, io.EOF):
 		return fmt.Errorf("after frame %d: %w", frames, err)
 	}
