@@ -17,7 +17,7 @@ const (
 	// leastJitter is what a busy host adds now and then, however calm it was during calibration.
 	leastJitter = 4 * time.Millisecond
 	// assumedJitter stands in until the jitter has been measured.
-	assumedJitter = 100 * time.Millisecond
+	assumedJitter = 40 * time.Millisecond
 )
 
 // unanswered is why a stack took no part in any connection.

@@ -19,10 +19,10 @@ import (
 	"github.com/atnconform/atnconform/harness/verdict"
 )
 
-// Of the campaign, these take little of the stack's time, and have margins that a busy host cannot use up.
+// The scenario exchanges DTs, and takes little of the stack's time.
 const (
 	timeScale     = "50"
-	quickScenario = "5.5.2.6.4.2/4"
+	quickScenario = "5.5.2.6.5.1/4"
 )
 
 func script(name, text string) string {
@@ -56,7 +56,7 @@ var _ = Describe("run in real time", func() {
 		out := GinkgoT().TempDir()
 		got := conclusively(func() outcome {
 			return atnconform("run", "--iut", "exec:"+programCommand("serve --variant '"+variant+"' --time-scale "+timeScale),
-				"--pics", servedPICS(), "--time-scale", timeScale, "--clause", quickScenario, "--out", out)
+				"--pics", servedPICS("--variant", variant), "--time-scale", timeScale, "--clause", "5.5.2.6.5.7/3", "--out", out)
 		})
 		Expect(got.code).To(Equal(want), got.stdout+got.stderr)
 		for _, name := range []string{"report.json", "report.html", "summary.md", "junit.xml", "cucumber.json"} {
@@ -64,7 +64,7 @@ var _ = Describe("run in real time", func() {
 		}
 		Expect(campaignIn(out).Setup.Jitter).To(BeNumerically(">", 0))
 		Expect(atnconform("verify", out).code).To(Equal(exitPass))
-	}, Entry("a lawful one", "", exitPass), Entry("a faulty one", "no-karn", exitFail))
+	}, Entry("a lawful one", "ground-ground", exitPass), Entry("a faulty one", "ground-initial-cc-below-rtt", exitFail))
 
 	Describe("with no adapter", func() {
 		var address string
