@@ -64,8 +64,9 @@ Feature: 5.5.2.6.2.1 Round trips are measured
 
     @virtual-clock
     Examples:
-      | n  |
-      | 40 |
+      | n   |
+      | 40  |
+      | 130 |
 
   @if-observable
   Scenario: A DT that leaves while another is being timed is measured too
@@ -88,6 +89,28 @@ Feature: 5.5.2.6.2.1 Round trips are measured
     And a probe measures T1
     Then the probes differ, at once or after 2 more round trips
 
+  @if-observable
+  Scenario: The AK of an older DT does not restart the round trip of a newer one
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    When the IUT sends two DTs, 5% of T (A), 30% of T (B) or 55% of T (C) apart
+    And the tester acknowledges the older DT after 60% of T
+    And the tester acknowledges the newer DT after 75% of T (A), 50% of T (B) or 25% of T (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+  @if-observable
+  Scenario: An AK that closes the window is timed too
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip still tells on T1 after the next one
+    When the IUT sends a DT
+    And the tester acknowledges it and closes the window after 10% of T (A), 50% of T (B) or 90% of T (C)
+    And a TSDU waits 5% of T for the window to open, and leaves as a DT
+    And the tester acknowledges it after 25% of T
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
   Scenario Outline: Only the first AK of a DT is timed, on a connection that the <opener> opened
     Given twin connections A, B and C, opened by the <opener>
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
@@ -107,15 +130,20 @@ Feature: 5.5.2.6.2.1 Round trips are measured
       | opener |
       | tester |
 
-  Scenario: An AK that acknowledges nothing new does not time the DT in flight
+  Scenario Outline: <A TPDU> has no part in the round trip of the DT in flight
     Given twin connections A, B and C, opened by either end
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
     And a control shows that a round trip moves T1
     When the IUT sends a DT
-    And the tester repeats its AK after 5% of T (A), 35% of T (B) or 70% of T (C)
+    And the tester <sends> after 5% of T (A), 35% of T (B) or 70% of T (C)
     And the tester acknowledges the DT after 80% of T
     And a probe measures T1
     Then the probes are equal
+
+    Examples:
+      | A TPDU                              | sends          |
+      | An AK that acknowledges nothing new | repeats its AK |
+      | A DT from the peer                  | sends a DT     |
 
   @initiator
   Scenario: Only the first CC is timed
@@ -144,5 +172,14 @@ Feature: 5.5.2.6.2.1 Round trips are measured
     And the tester acknowledges it and closes the window after 40% of T
     And a TSDU waits 5% of T (A), 25% of T (B) or 50% of T (C) for the window to open, and leaves as a DT
     And the tester acknowledges it after 40% of T
+    And a probe measures T1
+    Then the probes are equal
+
+  @responder @if-observable
+  Scenario: The round trip of a CC starts when it leaves, not when the IUT starts to listen
+    Given twin connections A and B, opened by the tester
+    And a control shows that a round trip moves T1
+    When the IUT has listened for 2% of the initial T1 (A) or 50% of the initial T1 (B) before the CR comes
+    And the tester acknowledges the CC after 20% of the initial T1
     And a probe measures T1
     Then the probes are equal

@@ -52,6 +52,18 @@ Feature: 5.5.2.6.2.2 A cumulative acknowledgement times the newest TPDU
     And a probe measures T1
     Then the probes are equal
 
+  @if-observable
+  Scenario: When the oldest of five DTs left does not matter
+    Given twin connections A and B, opened by either end
+    And 12 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends two DTs, 3% of T (A) or 65% of T (B) apart
+    And the IUT sends two DTs together
+    And the IUT sends a DT
+    And the tester acknowledges all five after 15% of T
+    And a probe measures T1
+    Then the probes are equal
+
   Scenario: A newer DT that the AK does not cover is not the one timed
     Given twin connections A, B and C, opened by either end
     And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound

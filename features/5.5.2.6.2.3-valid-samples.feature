@@ -44,6 +44,17 @@ Feature: 5.5.2.6.2.3 A round trip that ends in time is a valid sample
     And a probe measures T1
     Then T1 has moved from T, at once or after 2 more round trips
 
+  @if-observable
+  Scenario: A round trip far longer than those before it is a valid sample
+    Given a connection opened by either end
+    And the tester announces an acknowledgement time of 15% of the upper bound
+    When the tester acknowledges it after 10% of the lower bound
+    And the tester acknowledges 12 DTs in turn, each after 10% of the lower bound
+    And a scout finds the value T that T1 now has
+    And the tester acknowledges 1 DT after 70% of T
+    And a probe measures T1
+    Then T1 has moved from T, at once or after 2 more round trips
+
   Scenario: The first DT after a timeout gives a valid sample
     Given twin connections A, B and C, opened by either end
     And 1 round trip brings T1 to a value T between 150% of the lower bound and 35% of the upper bound
@@ -55,3 +66,21 @@ Feature: 5.5.2.6.2.3 A round trip that ends in time is a valid sample
     And the tester acknowledges it after 55% of T (A), 75% of T (B) or 95% of T (C)
     And a probe measures T1
     Then the probes differ, at once or after 2 more round trips
+
+  Scenario Outline: The first DT after a resent <TPDU> gives a valid sample
+    Given twin connections A, B and C, opened by the <opener>
+    When the link drops the <TPDU> once
+    And the tester acknowledges it at once
+    And the tester acknowledges 1 DT after 10% of the initial T1 (A), 40% of the initial T1 (B) or 80% of the initial T1 (C)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
+    @initiator
+    Examples:
+      | opener | TPDU |
+      | IUT    | CR   |
+
+    @responder
+    Examples:
+      | opener | TPDU |
+      | tester | CC   |

@@ -4,27 +4,44 @@ Feature: 5.5.2.6.2.4 The round trip of a retransmitted TPDU is not a sample
   acknowledgement answers, so its round trip is invalid. Such a sample can enter
   the estimate without changing T1, so a valid round trip follows it here.
 
-  Scenario Outline: When a resent <TPDU> is acknowledged does not matter
+  Scenario Outline: When <acknowledgement> acknowledges a <TPDU> that was resent <times> does not matter
     Given twin connections A, B and C, opened by the <opener>
     And a control shows that a round trip moves T1
-    When the link drops the <TPDU> once
-    And the tester acknowledges it after 5% of the initial T1 (A), 35% of the initial T1 (B) or 70% of the initial T1 (C)
+    When the link drops the <TPDU> <times>
+    And the tester acknowledges it with <acknowledgement> after 5% of the initial T1 (A), 35% of the initial T1 (B) or 70% of the initial T1 (C)
     And the tester acknowledges 1 DT after 40% of the initial T1
     And a probe measures T1
     Then the probes are equal
 
     @initiator
     Examples:
-      | opener | TPDU |
-      | IUT    | CR   |
+      | opener | TPDU | times | acknowledgement |
+      | IUT    | CR   | once  | a CC            |
 
     @responder
     Examples:
-      | opener | TPDU |
-      | tester | CC   |
+      | opener | TPDU | times | acknowledgement |
+      | tester | CC   | once  | an AK           |
+      | tester | CC   | once  | a DT            |
 
-  Scenario Outline: When a DT that was resent <times> is acknowledged does not matter, on a connection that the <opener> opened
-    Given twin connections A, B and C, opened by the <opener>
+    @responder @expedited
+    Examples:
+      | opener | TPDU | times | acknowledgement |
+      | tester | CC   | once  | an ED           |
+      | tester | CC   | once  | an EA           |
+
+    @initiator @three-copies @virtual-clock
+    Examples:
+      | opener | TPDU | times | acknowledgement |
+      | IUT    | CR   | twice | a CC            |
+
+    @responder @three-copies @virtual-clock
+    Examples:
+      | opener | TPDU | times | acknowledgement |
+      | tester | CC   | twice | an AK           |
+
+  Scenario Outline: When a DT that was resent <times> is acknowledged does not matter, on a connection opened by <opener>
+    Given twin connections A, B and C, opened by <opener>
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 45% of the upper bound
     And a control shows that a round trip moves T1
     When the IUT sends a DT
@@ -36,23 +53,28 @@ Feature: 5.5.2.6.2.4 The round trip of a retransmitted TPDU is not a sample
 
     @initiator
     Examples:
-      | opener | times |
-      | IUT    | once  |
+      | opener  | times |
+      | the IUT | once  |
 
     @responder
     Examples:
-      | opener | times |
-      | tester | once  |
+      | opener     | times |
+      | the tester | once  |
 
     @initiator @three-copies
     Examples:
-      | opener | times |
-      | IUT    | twice |
+      | opener  | times |
+      | the IUT | twice |
 
     @responder @three-copies
     Examples:
-      | opener | times |
-      | tester | twice |
+      | opener     | times |
+      | the tester | twice |
+
+    @four-copies
+    Examples:
+      | opener     | times       |
+      | either end | three times |
 
   Scenario: When a resent DT is acknowledged does not show in the very next timeout
     Given twin connections A, B and C, opened by either end
@@ -61,5 +83,58 @@ Feature: 5.5.2.6.2.4 The round trip of a retransmitted TPDU is not a sample
     When the IUT sends a DT
     And the link drops it once
     And the tester acknowledges it after 5% of T (A), 50% of T (B) or 90% of T (C)
+    And a probe measures T1
+    Then the probes are equal
+
+  Scenario: A second resent DT gives no more of a sample than the first
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the tester acknowledges 1 DT after 40% of T
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it after 5% of T (A), 50% of T (B) or 90% of T (C)
+    And the tester acknowledges 1 DT after 40% of T
+    And a probe measures T1
+    Then the probes are equal
+
+  @if-observable
+  Scenario: When one AK covers two resent DTs does not matter
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends two DTs together
+    And the link drops both once
+    And the tester acknowledges both after 5% of T (A), 50% of T (B) or 90% of T (C)
+    And the tester acknowledges 1 DT after 40% of T
+    And a probe measures T1
+    Then the probes are equal
+
+  @if-observable
+  Scenario: When the second of two resent DTs is acknowledged does not matter
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends two DTs together
+    And the link drops both once
+    And the tester acknowledges the older DT at once
+    And the tester acknowledges the newer DT after 25% of T (A), 55% of T (B) or 90% of T (C)
+    And the tester acknowledges 1 DT after 40% of T
+    And a probe measures T1
+    Then the probes are equal
+
+  @if-observable
+  Scenario: A resent DT gives no sample though a fresh one has left after it
+    Given twin connections A, B and C, opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
+    And a control shows that a round trip moves T1
+    When the IUT sends a DT
+    And the link drops it once
+    And the IUT sends a DT
+    And the tester acknowledges the older DT after 10% of T (A), 40% of T (B) or 70% of T (C)
+    And the tester acknowledges the newer DT after 85% of T
     And a probe measures T1
     Then the probes are equal

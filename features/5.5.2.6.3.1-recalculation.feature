@@ -51,9 +51,10 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
 
     @virtual-clock
     Examples:
-      | opener     | n  |
-      | either end | 16 |
-      | either end | 40 |
+      | opener     | n   |
+      | either end | 16  |
+      | either end | 40  |
+      | either end | 130 |
 
   Scenario: T1 follows round trips that grow
     Given twin connections A and B, opened by either end
@@ -67,6 +68,26 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
     Given a connection opened by either end
     And 1 round trip brings T1 to a value T between 300% of the lower bound and 60% of the upper bound
     When the tester acknowledges 20 DTs in turn, each after 10% of T
+    And a probe measures T1
+    Then T1 has moved from T
+
+  Scenario: T1 leaves its lower bound when round trips grow
+    Given twin connections A, B and C, opened by either end
+    When the tester acknowledges it after 10% of the lower bound
+    And the tester acknowledges 3 DTs in turn, each after 10% of the lower bound
+    And a scout finds the value T that T1 now has
+    And the tester acknowledges 2 DTs in turn, each after 97% of T (A, B) or 70% of T (C)
+    And on B, the tester acknowledges 30 DTs in turn, each after 97% of T
+    And a probe measures T1
+    Then T1 has moved from T
+
+  @virtual-clock
+  Scenario: T1 leaves its upper bound when round trips shrink
+    Given a connection opened by either end
+    When the tester acknowledges it after 90% of the initial T1
+    And the tester answers DTs after 85% of the upper bound, until one is acknowledged in time
+    And a scout finds the value T that T1 now has
+    And the tester acknowledges 60 DTs in turn, each after 5% of T
     And a probe measures T1
     Then T1 has moved from T
 

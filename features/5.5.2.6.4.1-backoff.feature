@@ -69,6 +69,29 @@ Feature: 5.5.2.6.4.1 T1 doubles on every timeout
     And the link drops every copy until T1 stops growing
     Then each interval is 2 times the one before, up to the upper bound
 
+  Scenario: T1 doubles from just under half its upper bound, where a small error in the factor is largest
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 40% of the upper bound and 47% of the upper bound
+    When the link drops every copy, and 2 timeouts are timed
+    Then each interval is 2 times the one before, up to the upper bound
+
+  Scenario: T1 doubles though the peer is heard from
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 22% of the upper bound
+    When the IUT sends a DT
+    And the tester sends a DT after 30% of T
+    And the link drops every copy, and 2 timeouts are timed
+    Then each interval is 2 times the one before, up to the upper bound
+
+  @if-observable
+  Scenario: T1 doubles for a DT that left behind another
+    Given a connection opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 15% of the upper bound
+    When the IUT sends two DTs together
+    And the tester acknowledges the older DT after 40% of T
+    And the link drops every copy, and 3 timeouts are timed
+    Then the third interval is 2 times the second, up to the upper bound
+
   Scenario: T1 doubles afresh after a valid sample has ended an earlier back-off
     Given a connection opened by either end
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 22% of the upper bound

@@ -3,22 +3,29 @@ Feature: 5.5.2.6.4.2 T1 stays backed off after an invalid sample
   The acknowledgement of a retransmitted TPDU leaves T1 where the back-off put
   it, until a valid sample comes. This is Karn's rule.
 
-  Scenario Outline: T1 stays backed off when a resent <TPDU> is acknowledged
+  Scenario Outline: T1 stays backed off when <acknowledgement> acknowledges a resent <TPDU>
     Given a connection opened by the <opener>
     When the link drops the <TPDU> once
-    And the tester acknowledges it after 10% of the initial T1
+    And the tester acknowledges it with <acknowledgement> after 10% of the initial T1
     And a probe measures T1
     Then the probe finds the value that the back-off left
 
     @initiator
     Examples:
-      | opener | TPDU |
-      | IUT    | CR   |
+      | opener | TPDU | acknowledgement |
+      | IUT    | CR   | a CC            |
 
     @responder
     Examples:
-      | opener | TPDU |
-      | tester | CC   |
+      | opener | TPDU | acknowledgement |
+      | tester | CC   | an AK           |
+      | tester | CC   | a DT            |
+
+    @responder @expedited
+    Examples:
+      | opener | TPDU | acknowledgement |
+      | tester | CC   | an ED           |
+      | tester | CC   | an EA           |
 
   Scenario Outline: T1 stays backed off when a DT that was resent <times> is acknowledged, on a connection that the <opener> opened
     Given a connection opened by the <opener>
@@ -61,6 +68,31 @@ Feature: 5.5.2.6.4.2 T1 stays backed off after an invalid sample
     And a probe measures T1
     Then the probe finds the value that the back-off left
 
+  Scenario: T1 stays backed off through a third invalid sample
+    Given a connection opened by either end
+    And 2 round trips bring T1 to a value T between 150% of the lower bound and 12% of the upper bound
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And a probe measures T1
+    Then the probe finds the value that the back-off left
+
+  @if-observable
+  Scenario: T1 stays backed off when one AK covers two resent DTs
+    Given a connection opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
+    When the IUT sends two DTs together
+    And the link drops both once
+    And the tester acknowledges both after 20% of T
+    And a probe measures T1
+    Then the probe has not fallen back to T
+
   Scenario: T1 stays backed off while the connection idles
     Given a connection opened by either end
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
@@ -71,13 +103,20 @@ Feature: 5.5.2.6.4.2 T1 stays backed off after an invalid sample
     And a probe measures T1
     Then the probe finds the value that the back-off left
 
-  Scenario: T1 stays backed off when the AK is repeated
+  Scenario Outline: T1 stays backed off when the peer <does>
     Given a connection opened by either end
+    And the tester grants a credit of 8
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 20% of the upper bound
     And a control shows that a repeated AK leaves T1 alone
     When the IUT sends a DT
     And the link drops it once
     And the tester acknowledges it at once
-    And the tester repeats its AK after 30% of T
+    And the tester <does> after 30% of T
     And a probe measures T1
     Then the probe finds the value that the back-off left
+
+    Examples:
+      | does                    |
+      | repeats its AK          |
+      | sends a DT              |
+      | raises the credit to 15 |

@@ -19,6 +19,15 @@ Feature: 5.5.2.6.5.2 Both bounds can be configured
     And the link drops every copy until T1 stops growing
     Then T1 stops at the upper bound
 
+  Scenario: A configured upper bound holds against long round trips too
+    Given the IUT is configured with bounds 10% and 40% of the way from its lower bound to its upper bound
+    And a connection opened by either end
+    And the tester announces an acknowledgement time of 50% of the upper bound
+    When the tester acknowledges it after 90% of the initial T1
+    And the tester answers DTs after 85% of the upper bound, until one is acknowledged in time
+    And a probe measures T1
+    Then T1 is not above the upper bound
+
   Scenario: The configured bounds hold for the initial value too
     Given the IUT is configured with bounds 10% and 40% of the way from its lower bound to its upper bound
     And a connection opened by either end

@@ -30,3 +30,11 @@ Feature: 5.5.2.6.5.6 The air/ground initial T1 is the nominal one
     And a second connection is opened beside the first
     And a probe measures T1
     Then the probe is the table's nominal T1
+
+  Scenario: A new connection starts afresh after an earlier one has ended
+    Given a connection opened by either end
+    When the tester acknowledges it after 10% of the initial T1
+    And the tester acknowledges 2 DTs in turn, each after 50% of the lower bound
+    And the tester releases the connection, and a second one is opened
+    And a probe measures T1
+    Then the probe is the table's nominal T1

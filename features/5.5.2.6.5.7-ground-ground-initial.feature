@@ -30,3 +30,11 @@ Feature: 5.5.2.6.5.7 The ground/ground initial T1 exceeds any expected round tri
     And a second connection is opened beside the first
     And a probe measures T1
     Then the probe is longer than the longest round trip expected
+
+  Scenario: A new connection starts afresh after an earlier one has ended
+    Given a connection opened by either end
+    When the tester acknowledges it after 10% of the initial T1
+    And the tester acknowledges 2 DTs in turn, each after 50% of the lower bound
+    And the tester releases the connection, and a second one is opened
+    And a probe measures T1
+    Then the probe is longer than the longest round trip expected

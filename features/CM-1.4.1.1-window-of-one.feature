@@ -43,3 +43,36 @@ Feature: CM-1.4.1.1 The congestion window falls to one
     And the tester acknowledges it at once
     And the IUT has data to send
     Then the last flight has at most 2 DTs, or as many as follow the first AK on a new connection
+
+  Scenario: The window is one after a second timeout too
+    Given a connection opened by either end
+    And the tester grants a credit of 6
+    When the tester acknowledges it after 50% of the initial T1
+    And the IUT has data to send, and the tester acknowledges flights until they fill the credit
+    And the IUT runs out of data
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the IUT has data to send, and the tester acknowledges flights until they fill the credit
+    And the IUT runs out of data
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the IUT has data to send
+    Then the last flight has at most 2 DTs, or as many as follow the first AK on a new connection
+
+  @two-connections
+  Scenario: A timeout on another connection leaves the window alone
+    Given a connection opened by either end
+    And the tester grants a credit of 6
+    When the tester acknowledges it after 50% of the initial T1
+    And the IUT has data to send, and the tester acknowledges flights until they fill the credit
+    And the IUT runs out of data
+    And a second connection is opened beside the first
+    And the tester acknowledges it after 10% of the initial T1
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the tester turns back to the first connection
+    And the IUT has data to send
+    Then the last flight has at least 6 DTs

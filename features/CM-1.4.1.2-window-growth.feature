@@ -39,6 +39,19 @@ Feature: CM-1.4.1.2 The congestion window grows in two stages
       | 14     | 7         |
       | 8      | 4         |
 
+  Scenario: The threshold is half the window, not half the credit
+    Given a connection opened by either end
+    And the tester grants a credit of 6
+    When the tester acknowledges it after 50% of the initial T1
+    And the IUT has data to send, and the tester acknowledges flights until they fill the credit
+    And the IUT runs out of data
+    And the tester raises the credit to 15 after 10% of the lower bound
+    And the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And the IUT has data to send, and the tester acknowledges 4 flights DT by DT
+    Then the flights grow by the two stages, with a threshold of 3
+
   Scenario: Below the threshold, one AK counts for every DT that it covers
     Given a connection opened by either end
     And the tester grants a credit of 14

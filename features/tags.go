@@ -52,6 +52,8 @@ var needs = map[Tag]need{
 		"the PICS allows one connection at a time"},
 	"@three-copies": {func(p pics.PICS) bool { return p.Timers.MaxTransmissions >= 3 },
 		"the PICS allows fewer than three transmissions"},
+	"@four-copies": {func(p pics.PICS) bool { return p.Timers.MaxTransmissions >= 4 },
+		"the PICS allows fewer than four transmissions"},
 	"@capped-handshake": {func(p pics.PICS) bool { return 2*p.Timers.T1Initial > p.Timers.T1Max },
 		"the initial T1 of the PICS is far from its upper bound"},
 }

@@ -21,12 +21,7 @@ func (c *campaign) report() {
 		return
 	}
 	left := len(c.pending())
-	p := Progress{Done: len(c.played), Total: len(c.played) + left}
-	for _, scenario := range c.played {
-		if scenario.Verdict == verdict.Fail {
-			p.Failed++
-		}
-	}
+	p := Progress{Done: len(c.played), Failed: c.failures(), Total: len(c.played) + left}
 	if c.header.Real {
 		p.End = c.began.Add(c.setup.Timing.Scale.Wall(time.Duration(boundsPerCampaign * float64(c.PICS.Timers.T1Max))))
 	}
@@ -36,4 +31,13 @@ func (c *campaign) report() {
 		}
 	}
 	c.Progress(p)
+}
+
+func (c *campaign) failures() (failed int) {
+	for _, scenario := range c.played {
+		if scenario.Verdict == verdict.Fail {
+			failed++
+		}
+	}
+	return failed
 }

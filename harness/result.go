@@ -37,7 +37,7 @@ func (c *campaign) result() *Result {
 		report.Setup.Duration = tester.InSeconds(timing.Scale.Stack(c.journal.number()))
 	}
 	fitted := sync.OnceValue(func() diagnosis.Diagnosis {
-		return diagnosis.Fit(c.trials(c.suite.Scenarios()), c.PICS.Timers, timing)
+		return diagnosis.Fit(c.trials(c.suite.Scenarios()), c.PICS.Timers, timing, c.failures() > 0)
 	})
 	for _, clause := range c.suite.Clauses {
 		judged := c.clause(clause, report.Clauses)

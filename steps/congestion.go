@@ -28,6 +28,14 @@ func (w *world) congestionPhrases(p phrases) {
 	p.Step(phrase(`no flight has more than (\d+) DTs`), func(most int) error { return w.flightsWithin(most, false) })
 	p.Step(phrase(`the last flight has at most (\d+) DTs?`), func(most int) error { return w.flightsWithin(most, true) })
 	p.Step(phrase(`the last flight has at most (\d+) DTs, or as many as follow the first AK on a new connection`), w.restartedFromOne)
+	p.Step(phrase(`the last flight has at least (\d+) DTs`), func(least int) error {
+		r, err := w.played()
+		if err == nil {
+			f, sizes := flightFinding("the DTs in the last flight", fmt.Sprintf("at least %d", least), r.Flights[len(r.Flights)-1:])
+			w.judge(f, sizes[0] >= least)
+		}
+		return err
+	})
 	p.Step(phrase(`the flights grow by the two stages, with (?:some threshold|a threshold of (\d+))`), func(threshold string) error {
 		return w.flightsGrow(count(threshold))
 	})

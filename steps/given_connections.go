@@ -28,6 +28,16 @@ func (w *world) connectionPhrases(p phrases) {
 		w.outstanding = true
 	})
 	p.Step(phrase(`a second connection is opened beside the first, and given the same round trips`), func() { w.then(w.scouted.Script...) })
+	p.Step(phrase(`the tester releases the connection, and a second one is opened`), func() {
+		w.then(tester.Release{}, w.twins[0].Script[0])
+	})
+	p.Step(phrase(`the IUT has listened for (.+) before the CR comes`), func(text string) error {
+		times, err := w.delays(text)
+		if err == nil {
+			w.amendOpening(func(twin int, open *tester.Open) { open.Listening = times[twin] })
+		}
+		return err
+	})
 	p.Step(phrase(`the tester turns back to the first connection`), func() { w.then(tester.Turn{To: 0}) })
 	p.Step(phrase(`the tester turns to the second connection`), func() { w.then(tester.Turn{To: 1}) })
 }

@@ -36,31 +36,28 @@ func (w *world) runControl(after ...tester.Action) error {
 	base := cmp.Or(w.t, w.initial())
 	var trials []tester.Trial
 	var delays []time.Duration
-	var found probes
+	for _, percent := range []int{10, 90, 50} {
+		trial, delay := continued(w.twins[0], fmt.Sprintf("control %d%%", percent)), scale(base, float64(percent)/100)
+		if delay = w.within(base, delay); w.outstanding {
+			delay = w.withinInitial(delay)
+		} else {
+			trial.Script = append(trial.Script, tester.Send{TPDU: osi.DT})
+		}
+		trial.Script = append(trial.Script, tester.Ack{After: delay})
+		trials, delays = append(trials, continued(trial, trial.Name, after...)), append(delays, delay)
+	}
+	found, err := w.probe(trials[:2]...)
 	// An estimator may answer a short and a long round trip alike, but not a third as well.
-	for _, percents := range [][]int{{10, 90}, {50}} {
-		if len(found) > 0 && found.spread() >= base/16 {
-			break
-		}
-		trials = trials[:0]
-		for _, percent := range percents {
-			trial := continued(w.twins[0], fmt.Sprintf("control %d%%", percent))
-			if !w.outstanding {
-				trial.Script = append(trial.Script, tester.Send{TPDU: osi.DT})
-			}
-			if w.t == 0 {
-				delays = append(delays, w.withinInitial(scale(base, float64(percent)/100)))
-			} else {
-				delays = append(delays, w.within(base, scale(base, float64(percent)/100)))
-			}
-			trial.Script = append(trial.Script, tester.Ack{After: delays[len(delays)-1]})
-			trials = append(trials, continued(trial, trial.Name, after...))
-		}
-		more, err := w.probe(trials...)
-		if err != nil {
-			return err
-		}
-		found = append(found, more...)
+	if err == nil && found.spread() < base/16 {
+		var third probes
+		third, err = w.probe(trials[2])
+		found = append(found, third...)
+	}
+	if err == nil && len(found) == len(trials) && w.surelyPinned(found) {
+		found, err = w.later(trials, found, 0)
+	}
+	if err != nil {
+		return err
 	}
 	w.control = &control{effect: found.spread(), cause: w.apart(delays...)}
 	tolerance := w.timing().Resolution()

@@ -11,11 +11,15 @@ import (
 
 func (w *world) backOffPhrases(p phrases) {
 	p.Step(phrase(`each interval is (\d+) times the one before, up to the upper bound`), func(factor int) error {
-		return w.grows(factor)
+		return w.grows(1, factor)
 	})
 	p.Step(phrase(`the second interval is (\d+) or (\d+) times the first, up to the upper bound`), func(one, other int) error {
-		return w.grows(one, other)
+		return w.grows(1, one, other)
 	})
+	p.Step(phrase(`the third interval is (\d+) times the second, up to the upper bound`), func(factor int) error {
+		return w.grows(2, factor)
+	})
+	p.Step(phrase(`the probe has not fallen back to T`), w.notFallenBack)
 	p.Step(phrase(`the probe finds the value that the back-off left`), w.retained)
 }
 
@@ -45,16 +49,18 @@ func (w *world) telling(before, after time.Duration, factor int) bool {
 		(near(after, before*time.Duration(factor), before/4) || near(after, w.upper(), before/4))
 }
 
-func (w *world) grows(factors ...int) error {
+// grows judges each timeout but the first few against the one before.
+func (w *world) grows(skipped int, factors ...int) error {
 	chain, err := w.chain()
 	if err != nil {
 		return err
 	}
-	if len(chain) < 2 {
-		return cannotTell(fmt.Sprintf("with N = %d the %v times out only once, and doubling takes two timeouts to see",
-			w.declared.MaxTransmissions, chain[0].TPDU))
+	if last := chain[len(chain)-1]; len(chain) <= skipped && last.Unended {
+		return unended(last)
+	} else if len(chain) <= skipped {
+		return cannotTell(fmt.Sprintf("with N = %d the %v does not time out often enough for doubling to show", w.declared.MaxTransmissions, last.TPDU))
 	}
-	for i := 1; i < len(chain); i++ {
+	for i := skipped; i < len(chain); i++ {
 		if err := w.grew(chain[:i+1], factors); err != nil {
 			return err
 		}
@@ -134,42 +140,6 @@ func (w *world) nextTimeout(trial tester.Trial, index int, chain []tester.Interv
 	}
 	next := results[0].Intervals[index]
 	return next, !next.Unended, nil
-}
-
-// retained holds T1 to the back-off that the stack really made, so that a wrong factor fails only its own clause.
-func (w *world) retained() error {
-	found, err := probesOf(w.probed)
-	if err != nil {
-		return err
-	}
-	all := timeouts(w.probed[0])
-	if len(all) < 2 {
-		return cannotTell("the timeout before the probe could not be timed")
-	}
-	last, probe := all[len(all)-2], found[0]
-	f := finding{
-		what:     "the probe, after a timeout of " + seconds(last.Length),
-		expected: seconds(min(2*last.Length, w.upper())), seen: seconds(probe.Length),
-		tolerance: w.timing().Doubling(), packets: ends(last, probe.Interval),
-	}
-	if w.backedOff(last.Length, probe.Length, 2) {
-		w.reportBackOff(f, last.Length, w.telling(last.Length, probe.Length, 2), inconclusive)
-		return nil
-	}
-	trial := beforeProbe(w.probed)[0]
-	for _, lost := trial.Script[len(trial.Script)-1].(tester.Lose); !lost; _, lost = trial.Script[len(trial.Script)-1].(tester.Lose) {
-		trial.Script = trial.Script[:len(trial.Script)-1]
-	}
-	actual, seen, err := w.nextTimeout(trial, 0, nil)
-	if err != nil {
-		return err
-	}
-	if seen && !actual.Released || seen && near(actual.Length, probe.Length, f.tolerance) {
-		f.expected = seconds(actual.Length) + ", which the back-off left on a twin"
-		f.packets = append(f.packets, ends(actual)...)
-	}
-	w.judge(f, seen && near(actual.Length, probe.Length, f.tolerance))
-	return nil
 }
 
 const tooShort = "the timeout is too short, against the tolerance, to tell doubling from another factor"

@@ -21,6 +21,8 @@ type ceiling struct {
 	tester.Interval
 	// firm says that T1 rose to it and that different histories all ended there, as only a bound makes them.
 	firm bool
+	// byTimeouts is where the back-off alone ended, which is what 5.5.2.6.5.3 measures.
+	byTimeouts time.Duration
 }
 
 // findCeiling drives T1 up by ever longer round trips, and by timeouts after them. It relies on neither alone.
@@ -41,6 +43,9 @@ func (w *world) findCeiling() (ceiling, error) {
 			return top, haltFor(stop)
 		}
 		first, longest := results[0].Intervals[0].Length, slices.MaxFunc(results[0].Intervals, byLength)
+		if round == 0 {
+			top.byTimeouts = results[0].Intervals[len(results[0].Intervals)-1].Length
+		}
 		if level = near(longest.Length, top.Length, w.timing().Twins()); longest.Length > top.Length {
 			top.Interval = longest
 		}
@@ -88,12 +93,12 @@ func (w *world) notAbove() error {
 		return err
 	}
 	bounded := seen <= w.upper()+f.tolerance
-	if !bounded && w.airGround() && !w.probed[0].Intervals[0].Unended {
+	if !bounded && w.tableBounds() && !w.probed[0].Intervals[0].Unended {
 		top, err := w.findCeiling()
 		if err != nil {
 			return err
 		}
-		if top.firm && seen <= top.Length+w.timing().Twins() {
+		if top.firm && seen <= top.byTimeouts+w.timing().Twins() {
 			w.report(f, verdict.Pass, otherBound)
 			return nil
 		}

@@ -50,29 +50,49 @@ func (w *world) lowest(bound time.Duration, expected string) (finding, time.Dura
 	}, least.Length, nil
 }
 
-// isFloor reports whether a value is a bound, and not merely what the estimator
-// gave: short round trips of two lengths both end at it, and long ones do not.
-func (w *world) isFloor(value time.Duration) (bool, error) {
+// support is what keeps T1 from falling below a value.
+type support int
+
+const (
+	unknownSupport support = iota
+	// byBound: short round trips of two lengths both end at the value, and long ones do not.
+	byBound
+	// byEstimator: T1 follows even the shortest round trips, so no bound has a hold on it.
+	byEstimator
+)
+
+func (w *world) supportAt(value time.Duration) (support, error) {
 	timing := w.Tester.Timing
-	shorter, short := timing.Whole(value/50), timing.Whole(value/5)
+	shorter, short := timing.Whole(value/50), timing.Whole(value/10)
+	if w.apart(shorter, short) < 2*timing.Resolution() {
+		short = timing.Whole(value / 5)
+	}
 	if w.apart(shorter, short) < timing.Resolution() {
-		return false, nil
+		return unknownSupport, nil
 	}
 	const name = "search for the lower bound"
+	ackTime := w.probed[0].AckTime
 	var seen []time.Duration
 	for _, trial := range []tester.Trial{
-		w.fresh(name, value/50, shorter, w.roundTrips(w.longRun(), shorter)...),
-		w.fresh(name, value/50, short, w.roundTrips(w.longRun(), short)...),
-		w.fresh(name, value/50, scale(w.initial(), 0.8), w.roundTrips(4, w.within(value, scale(value, 0.85)))...),
+		w.fresh(name, ackTime, shorter, w.roundTrips(w.longRun(), shorter)...),
+		w.fresh(name, ackTime, short, w.roundTrips(w.longRun(), short)...),
+		w.fresh(name, ackTime, scale(w.initial(), 0.8), w.roundTrips(4, w.within(value, scale(value, 0.85)))...),
 	} {
 		results, err := w.measure(continued(trial, name, tester.Probe{}))
 		if err != nil || results[0].Stop != nil {
-			return false, err
+			return unknownSupport, err
 		}
 		seen = append(seen, results[0].Intervals[0].Length)
 	}
-	same := w.timing().Resolution()
-	return (seen[0]-value).Abs() < same && (seen[1]-value).Abs() < same && seen[2] >= value+w.timing().Twins(), nil
+	switch same := w.timing().Resolution(); {
+	case seen[2] < value+w.timing().Twins():
+		return unknownSupport, nil
+	case (seen[0]-value).Abs() < same && (seen[1]-value).Abs() < same:
+		return byBound, nil
+	case seen[0] < value+same && seen[1] >= seen[0]+same:
+		return byEstimator, nil
+	}
+	return unknownSupport, nil
 }
 
 func (w *world) notBelow() error {
@@ -81,10 +101,10 @@ func (w *world) notBelow() error {
 		return err
 	}
 	bounded := seen >= w.lower()-f.tolerance
-	if !bounded && w.airGround() {
-		if floor, err := w.isFloor(seen); err != nil {
+	if !bounded && w.tableBounds() {
+		if held, err := w.supportAt(seen); err != nil {
 			return err
-		} else if floor {
+		} else if held == byBound {
 			w.report(f, verdict.Pass, otherBound)
 			return nil
 		}
@@ -103,9 +123,13 @@ func (w *world) restsAt(name string) error {
 		return err
 	}
 	if seen > bound+f.tolerance {
-		if floor, err := w.isFloor(seen); err != nil {
+		switch held, err := w.supportAt(seen); {
+		case err != nil:
 			return err
-		} else if !floor {
+		case held == byEstimator && w.config.T1Min == 0 && slices.MinFunc(timeouts(w.results()...), byLength).Length >= bound-f.tolerance:
+			w.report(f, verdict.NotApplicable, "the estimator stays above this value on the shortest round trips, so no such bound could ever act")
+			return nil
+		case held != byBound:
 			w.report(f, inconclusive, "the shortest round trips that could be played did not take T1 down to a bound")
 			return nil
 		}

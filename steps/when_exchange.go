@@ -18,10 +18,16 @@ func (w *world) exchangePhrases(p phrases) {
 	p.Step(phrase(`the IUT sends two DTs together`), func() { w.then(tester.Send{TPDU: osi.DT}, tester.Send{TPDU: osi.DT}) })
 	p.Step(phrase(`the IUT sends two DTs, (.+) apart`), w.sendTwo)
 	p.Step(phrase(`the IUT sends another DT after (.+)`), w.sendAfter)
-	p.Step(phrase(only+`the link drops (?:it|the CR|the CC) (once|twice)`), func(on, times string) {
-		w.thenOn(on, tester.Lose{Copies: 1 + slices.Index([]string{"once", "twice"}, times)})
+	p.Step(phrase(only+`the link drops (?:it|the CR|the CC) (once|twice|three times)`), func(on, times string) {
+		w.thenOn(on, tester.Lose{Copies: 1 + slices.Index([]string{"once", "twice", "three times"}, times)})
 	})
-	p.Step(phrase(only+`the tester acknowledges (it|both|all three|the CR|the CC|the DT|the older DT|the newer DT)`+
+	p.Step(phrase(`the link drops both once`), func() { w.then(tester.LoseFlight{}) })
+	p.Step(phrase(`the tester raises the credit to (\d+) after (.+)`), func(credit int, after string) error {
+		delay, err := w.delay(after)
+		w.then(tester.Repeat{TPDU: osi.AK, After: delay, Credit: credit})
+		return err
+	})
+	p.Step(phrase(only+`the tester acknowledges (it|both|all three|all five|the CR|the CC|the DT|the older DT|the newer DT)`+
 		`(?: with an? (CC|AK|DT|ED|EA))?( and closes the window)? (?:at once|after (.+))`), w.acknowledge)
 	p.Step(phrase(only+`the tester acknowledges (\d+) DTs?(?: in turn, each)? after (.+)`), w.acknowledgeInTurn)
 	p.Step(phrase(`the tester (?:repeats its|sends a) (AK|CC|DT) after (.+)`), w.repeat)

@@ -70,7 +70,10 @@ func (w *world) initial() time.Duration {
 	return cmp.Or(w.lessons.initial, min(max(w.declared.T1Initial, w.lower()), w.upper()))
 }
 
-func (w *world) airGround() bool { return w.Tester.PICS.Profile == pics.AirGround }
+// tableBounds reports whether the bounds in force must be those of Table 5.5-1.
+func (w *world) tableBounds() bool {
+	return w.Tester.PICS.Profile == pics.AirGround && w.config == iut.Config{}
+}
 
 // timing allows for how late the tester has been in this attempt.
 func (w *world) timing() tester.Timing {

@@ -29,7 +29,7 @@ func (x *exchange) attach(p *realPort) {
 	if x.ports == nil {
 		x.ports = map[int]*realPort{}
 	}
-	for i := range p.connections {
+	for i := range p.refs {
 		x.ports[int(p.seat.Ref)+i] = p
 	}
 }
@@ -37,7 +37,7 @@ func (x *exchange) attach(p *realPort) {
 func (x *exchange) detach(p *realPort) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	for i := range p.connections {
+	for i := range p.refs {
 		delete(x.ports, int(p.seat.Ref)+i)
 	}
 }

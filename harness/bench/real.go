@@ -198,7 +198,7 @@ func (r *realtime) seatTrial(ctx context.Context, booking tester.Booking) (*real
 		return nil, err
 	}
 	seat := r.seat(r.nextRef)
-	r.nextRef += uint16(booking.Connections)
+	r.nextRef += uint16(booking.Refs)
 	seat.Refusal = r.refusal
 	if r.adapter != nil {
 		// Concurrent listens on one selector could take each other's connections.
@@ -215,6 +215,6 @@ func (r *realtime) seatTrial(ctx context.Context, booking tester.Booking) (*real
 	seat.Start = time.Duration(r.origin.UnixNano()) + start.Sub(r.origin)
 	return &realPort{
 		bench: r, ctx: ctx, adapter: r.adapter, seat: seat, start: start,
-		connections: booking.Connections, arrived: make(chan struct{}, 1),
+		refs: booking.Refs, connections: booking.Connections, arrived: make(chan struct{}, 1),
 	}, nil
 }

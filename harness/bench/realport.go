@@ -16,6 +16,7 @@ type realPort struct {
 	adapter     iut.Adapter
 	seat        tester.Seat
 	start       time.Time
+	refs        int
 	connections int
 	arrived     chan struct{}
 

@@ -123,7 +123,7 @@ func describeEstimator(m, r Model) string {
 	}
 	switch {
 	case m.start == fromInitial:
-		text += ", and SRTT starts from the initial T1"
+		text += ", and SRTT starts at the value that gives the initial T1"
 	case m.start == fromSampleAndAR:
 		text += ", and the first sample S sets SRTT = S + AR"
 	case m.start == fromThreeSeconds:

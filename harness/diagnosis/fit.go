@@ -18,13 +18,18 @@ type Diagnosis struct {
 }
 
 // Fit searches the known behaviours for those that explain the most timeouts.
-func Fit(trials []*tester.Result, declared pics.Timers, timing tester.Timing) Diagnosis {
+// For a stack that has failed nothing, it looks only for the estimator.
+func Fit(trials []*tester.Result, declared pics.Timers, timing tester.Timing, failed bool) Diagnosis {
 	d := Diagnosis{model: Recommended(declared), recommended: Recommended(declared), timing: timing}
 	d.trials = slices.DeleteFunc(slices.Clone(trials), func(r *tester.Result) bool {
 		return r.Stop != nil && r.Stop.Cause == tester.Disturbed
 	})
-	// A wrong rule can explain a part of another estimator, and the other way round, so the search starts from each.
 	other, start := d, d.cost(d.model, math.Inf(1))
+	if !failed {
+		d.refineGains(d.improve(estimators(d.model), start))
+		return d
+	}
+	// A wrong rule can explain a part of another estimator, and the other way round, so the search starts from each.
 	rulesFirst := d.descend(start)
 	if rulesFirst >= 1 && other.descend(other.improve(estimators(other.model), start)) < rulesFirst-leastGain {
 		return other
@@ -88,8 +93,11 @@ func (d *Diagnosis) cost(m Model, limit float64) (cost float64) {
 func (d *Diagnosis) compare(m Model, r *tester.Result, each func(seen, predicted float64, fits bool)) {
 	t := m.newTimer(r)
 	t.follow(r.History, true, func(expiry *tester.Moment) {
-		seen := expiry.Length.Seconds()
-		each(seen, t.interval, math.Abs(seen-t.interval) <= d.timing.Formula(expiry.Length).Seconds())
+		seen, tolerance := expiry.Length.Seconds(), d.timing.Formula(expiry.Length)
+		if t.timeouts > 0 {
+			tolerance = d.timing.Doubling()
+		}
+		each(seen, t.interval, math.Abs(seen-t.interval) <= tolerance.Seconds())
 	})
 }
 
@@ -176,7 +184,7 @@ func samplings(m Model) []Model {
 }
 
 func estimators(m Model) (models []Model) {
-	gains := []float64{1.0 / 8, 1.0 / 4, 1.0 / 16, 1.0 / 2, 1.0 / 10, 1.0 / 5}
+	gains := []float64{1.0 / 8, 1.0 / 4, 1.0 / 16, 1.0 / 2, 1.0 / 10, 1.0 / 5, 1.0 / 32}
 	for _, m.addsAR = range []bool{true, false} {
 		for _, m.start = range []start{fromZero, fromSample, fromSampleAndAR, fromThreeSeconds, fromInitial} {
 			for _, m.MeanGain = range gains {

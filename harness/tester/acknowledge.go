@@ -119,10 +119,13 @@ func (c *connection) answerTo(count int, by osi.Type, echo bool) (osi.TPDU, erro
 type Repeat struct {
 	TPDU        osi.Type
 	After, Slot time.Duration
+	// Credit, if set, is a higher one for the AK to grant.
+	Credit int
 }
 
 func (a Repeat) perform(s *session) error {
 	c, start := s.on, s.now
+	c.Credit = max(c.Credit, a.Credit)
 	tpdu := c.ak()
 	switch {
 	case a.TPDU == osi.CC:

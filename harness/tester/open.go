@@ -44,6 +44,8 @@ type Open struct {
 	// AckTime and Credit are what the tester announces.
 	AckTime time.Duration
 	Credit  int
+	// Listening is how long a responder has been told to listen when the CR comes.
+	Listening time.Duration
 }
 
 func (a Open) perform(s *session) error {
@@ -67,9 +69,16 @@ func (a Open) perform(s *session) error {
 	if err != nil {
 		return err
 	}
-	came, err := s.expect(s.prompt(), func() bool { return c.handshake != nil })
+	patience := s.prompt()
+	if a.Role == Responder {
+		// A CC may wait for the stack's user. Waiting long for it costs nothing on a virtual clock.
+		if patience += s.PICS.Timers.Acknowledgement; !s.Timing.Real {
+			patience = max(patience, s.PICS.Timers.T1Initial)
+		}
+	}
+	came, err := s.expect(patience, func() bool { return c.handshake != nil })
 	if err == nil && !came {
-		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.Role.Handshake(), Seconds(s.prompt())))
+		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.Role.Handshake(), Seconds(patience)))
 	}
 	if came && cr != nil {
 		s.result.Turnaround = c.handshake.At - cr.At
@@ -82,6 +91,12 @@ func (s *session) call(c *connection, own, theirs []byte) (*Packet, error) {
 		if err := s.ask(iut.Request{Op: iut.OpListen, Conn: int(c.ref), TSEL: theirs}); err != nil {
 			return nil, err
 		}
+	}
+	if s.Echo && c.Listening > 0 {
+		return nil, stop(Limited, "with no adapter, the IUT has been listening all along")
+	}
+	if err := (Pause{For: c.Listening}).perform(s); err != nil {
+		return nil, err
 	}
 	c.expedited = s.PICS.ExpeditedData
 	cr := c.proposal(osi.CR, tpduSize, own, theirs)
@@ -126,5 +141,19 @@ func (a Turn) perform(s *session) error {
 		return fmt.Errorf("the script turns to connection %d, which it has not opened", a.To+1)
 	}
 	s.on = s.connections[a.To]
+	return nil
+}
+
+// Release ends the connection in good order.
+type Release struct{}
+
+func (Release) perform(s *session) error {
+	s.on.parting = true
+	if err := s.disconnect(s.on); err != nil {
+		return err
+	}
+	if s.on.ended == nil {
+		return stop(Unbuilt, "the IUT did not answer a DR")
+	}
 	return nil
 }

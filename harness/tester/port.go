@@ -23,9 +23,10 @@ type Booking struct {
 	// Key tells the trial from the others of its scenario.
 	Key string
 	// Seed is the trial's own, for whatever the Venue picks at random.
-	Seed        uint64
-	Config      iut.Config
-	Connections int
+	Seed   uint64
+	Config iut.Config
+	// Refs counts the trial's connections, and Connections those that are open at once.
+	Refs, Connections int
 	// OwnNSAP asks for a tester address that no concurrent trial shares.
 	OwnNSAP bool
 }

@@ -23,6 +23,28 @@ func (a Lose) perform(s *session) error {
 	return nil
 }
 
+// LoseFlight has the link drop the first copy of every outstanding DT, and waits for the second ones.
+type LoseFlight struct{}
+
+func (LoseFlight) perform(s *session) error {
+	c := s.on
+	if err := (Lose{Copies: 1}).perform(s); err != nil {
+		return err
+	}
+	timeout := c.pending[0].interval(0).Length
+	for _, u := range c.pending[1:] {
+		resent, err := s.await(u.copies[0].At+timeout+s.Timing.Interval(timeout), u.repeatedEarly)
+		if err != nil {
+			return err
+		}
+		if !resent {
+			return stop(Limited, "the IUT resends only its oldest DT when its timer expires")
+		}
+		s.drop(u)
+	}
+	return nil
+}
+
 // Probe measures T1 by dropping every copy of the oldest outstanding TPDU, or of
 // a new DT if there is none. That doubles T1, so a probe comes last.
 type Probe struct {

@@ -109,7 +109,10 @@ func (t *Tester) attempt(ctx context.Context, trial Trial, key string) (*Result,
 	for _, action := range trial.Script {
 		switch action.(type) {
 		case Open:
+			booking.Refs++
 			booking.Connections++
+		case Release:
+			booking.Connections--
 		case ReportCongestion:
 			booking.OwnNSAP = true
 		}

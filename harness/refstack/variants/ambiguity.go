@@ -40,6 +40,15 @@ func ambiguityFaults() []Variant {
 		sampled("from-first", "times a resent TPDU from its first copy", onAmbiguous(always, fromFirst)),
 		sampled("from-last", "times a resent TPDU from its last copy", onAmbiguous(always, fromLast)),
 		sampled("after-several", "times a TPDU that was resent more than once", onAmbiguous(severalCopies, fromLast)),
+		sampled("after-three", "times a TPDU that was resent three times",
+			onAmbiguous(func(_ *timer, s *sent) bool { return s.Copies > 3 }, fromLast)).needing(sixCopies),
+		sampled("behind-fresh", "forgets that a DT was resent once a fresh one has left", onAmbiguous(always, func(t *timer) func(ack, *sent) {
+			return func(a ack, s *sent) {
+				if len(a.Pending) > 0 && a.Pending[0].Copies == 1 {
+					t.Sampled(a.Since(s.Last))
+				}
+			}
+		})).needing(noCongestionWindow),
 		sampled("as-responder", "times a resent DT on a connection that it accepted", onAmbiguous(dtAs(false), fromLast)),
 		fault("ambiguous-silent", "keeps the backed-off T1, but feeds the ambiguous sample to the estimator",
 			onAmbiguous(always, silently), invalidSample, formula),

@@ -17,6 +17,7 @@ func calculationFaults() []Variant {
 		stale("t1-one-step-late", "sets T1 from the sample before the latest", oneStepLate, measureNewest),
 		stale("t1-not-after-handshake", "feeds the handshake's sample to the estimator, but keeps the initial T1", notAfterHandshake),
 		stale("t1-never-falls", "after the handshake lets a sample raise T1, but never lower it", neverFalls, measureNewest, adaptiveTimer),
+		stale("t1-stuck-at-floor", "keeps T1 at its lower bound once it has got there", stuckAtFloor),
 		stale("backoff-kept-after-sample", "keeps a backed-off T1 even after a valid sample", backOffKept),
 
 		misworked("g", "a gain g", func(j *rto.Jacobson) { j.MeanGain *= 1.05 }),
@@ -37,6 +38,15 @@ func misworked(name, constant string, change func(*rto.Jacobson)) Variant {
 }
 
 func static(t *timer) { t.Sampled = func(rto.Sample) {} }
+
+func stuckAtFloor(t *timer) {
+	lawful := t.Sampled
+	t.Sampled = func(s rto.Sample) {
+		if t.T1 > t.Min {
+			lawful(s)
+		}
+	}
+}
 
 func oneStepLate(t *timer) {
 	next := t.T1

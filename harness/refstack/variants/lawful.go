@@ -12,8 +12,9 @@ import (
 
 // Lawful variants that some faults need.
 const (
-	groundGround = "ground-ground"
-	sixCopies    = "n-6"
+	groundGround       = "ground-ground"
+	sixCopies          = "n-6"
+	noCongestionWindow = "no-congestion-window"
 )
 
 // Lawful lists the variants that break no "shall".
@@ -40,7 +41,7 @@ func protocolChoices() []Variant {
 			func(o *options) { o.TimerPerConnection = true }),
 		lawful("go-back-n", "has one timer a connection, and resends every outstanding DT when it expires",
 			func(o *options) { o.TimerPerConnection, o.ResendAll = true, true }),
-		lawful("no-congestion-window", "sends whatever the credit allows",
+		lawful(noCongestionWindow, "sends whatever the credit allows",
 			func(o *options) { o.CongestionWindow, o.CongestionSignal = false, false }),
 		lawful("no-congestion-signal", "does not hear of CLNP congestion reports",
 			func(o *options) { o.CongestionSignal = false }),

@@ -86,11 +86,25 @@ func samplingFaults() []Variant {
 			when(func(a ack, s *sent) bool { return a.At-s.First < time.Second })).under(validSample).finerThan(time.Second),
 		unsampled("after-timeout", "for the first fresh DT after a timeout", afterTimeout).under(validSample),
 	}
+	list = append(list, fault("no-sample-on-closed-window", "takes no sample from an AK that grants no credit", noSampleOnClosedWindow,
+		measureEach, validSample, recompute))
 	for _, by := range []osi.Type{osi.AK, osi.DT, osi.ED, osi.EA} {
 		list = append(list, unsampled("cc-by-"+lower(by), "for a CC whose acknowledgement is of type "+by.String(),
 			when(func(a ack, s *sent) bool { return s.Type == osi.CC && a.By == by })))
 	}
 	return list
+}
+
+func noSampleOnClosedWindow(b *build) {
+	closed := shared[bool](b)
+	windowRule(func(w *window) {
+		lawful := w.Granted
+		w.Granted = func(credit int) {
+			*closed = credit == 0
+			lawful(credit)
+		}
+	})(b)
+	insteadOfSample(func(ack) bool { return *closed }, func(*timer, ack) {})(b)
 }
 
 // whileTiming has one stopwatch, as classic TCP has.

@@ -19,6 +19,7 @@ func sharingFaults() []Variant {
 			backOff, recompute, keepBackOff, formula, ownTimer),
 		fault("shared-last-t1", "starts a connection from the T1 that the last one reached", sharedLastT1,
 			tableInitial, nominalValues, ownTimer),
+		fault("cm-shared-window", "closes the congestion window of every connection when one times out", sharedWindow, windowCollapse),
 		fault("shared-timer", "has one running timer, which any connection restarts", sharedTimer,
 			ownTimer, recompute, backOff, formula),
 	}
@@ -54,6 +55,18 @@ func sharedBackOff(b *build) {
 		t.Expired = func(*sent) {
 			for _, each := range *timers {
 				each.Set(2 * each.T1)
+			}
+		}
+	})(b)
+}
+
+func sharedWindow(b *build) {
+	collapses := shared[[]func()](b)
+	windowRule(func(w *window) {
+		*collapses = append(*collapses, w.TimedOut)
+		w.TimedOut = func() {
+			for _, collapse := range *collapses {
+				collapse()
 			}
 		}
 	})(b)

@@ -14,7 +14,10 @@ func timingFaults() []Variant {
 		resampled("duplicate-cc-sampled", "times the CR again on a duplicate CC", osi.CR, osi.CC),
 		resampled("later-dt-sampled", "times the CC again on each DT that it receives", osi.CC, osi.DT),
 
-		fault("times-from-handover", "times a DT from when its user handed the data over", fromHandover, measureEach, formula),
+		fault("times-from-handover", "times a DT from when its user handed the data over", fromRequest(iut.OpSend, osi.DT), measureEach, formula),
+		fault("times-from-listen", "times a CC from when it was told to listen", fromRequest(iut.OpListen, osi.CC), measureEach, formula),
+		fault("ak-restarts-round-trip", "times a DT from the last AK of an older one", restartedBy(osi.AK), measureEach, measureNewest),
+		fault("dt-restarts-round-trip", "times a DT from the last DT that came in", restartedBy(osi.DT), measureEach),
 
 		cumulative("oldest", "times the oldest DT, as the 1995 proposal has it", func(t *timer, a ack) {
 			t.Sampled(a.Since(a.Covered[0].First))
@@ -40,15 +43,36 @@ func timingFaults() []Variant {
 	}
 }
 
-func fromHandover(b *build) {
-	handover := shared[time.Duration](b)
-	b.onRequest = append(b.onRequest, func(r *iut.Request) {
-		if r.Op == iut.OpSend {
-			*handover = r.Now
+// fromRequest starts a TPDU's round trip at the user's request that led to it.
+func fromRequest(op iut.Op, timed osi.Type) func(*build) {
+	return func(b *build) {
+		asked := shared[time.Duration](b)
+		b.onRequest = append(b.onRequest, func(r *iut.Request) {
+			if r.Op == op {
+				*asked = r.Now
+			}
+		})
+		insteadOfSample(func(a ack) bool { return a.Newest().Type == timed && *asked < a.Newest().First },
+			func(t *timer, a ack) { t.Sampled(a.Since(*asked)) })(b)
+	}
+}
+
+// restartedBy starts a DT's round trip anew when a DT, or an AK of something new, comes in while it is out.
+func restartedBy(by osi.Type) func(*build) {
+	return timerRule(func(t *timer) {
+		var restarted time.Duration
+		lawful := t.Acknowledged
+		t.Acknowledged = func(a ack) {
+			if s := valid(a); s != nil && restarted > s.First {
+				t.Sampled(a.Since(restarted))
+			} else {
+				lawful(a)
+			}
+			if a.By == by && (by == osi.DT || len(a.Covered) > 0) {
+				restarted = a.At
+			}
 		}
 	})
-	insteadOfSample(func(a ack) bool { return a.Newest().Type == osi.DT && *handover < a.Newest().First },
-		func(t *timer, a ack) { t.Sampled(a.Since(*handover)) })(b)
 }
 
 // insteadOfSample replaces the handling of those valid samples that match.

@@ -1,0 +1,134 @@
+package steps
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// weakestGain is the least share of a sample that a suitable estimator is taken to pass on to T1.
+const weakestGain = 1.0 / 16
+
+func (w *world) differ(laterTrips int) error {
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return err
+	}
+	if found.spread() < w.timing().Resolution() && laterTrips > 0 {
+		if found, err = w.later(beforeProbe(w.probed), found, laterTrips); err != nil {
+			return err
+		}
+	}
+	f := comparing(found, "different values", w.timing().Resolution())
+	if found.spread() < f.tolerance {
+		return w.unmoved(f, w.pinned(found), w.varied)
+	}
+	w.judge(f, true)
+	return nil
+}
+
+func (w *world) differAtOnce() error {
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return err
+	}
+	f := comparing(found, "different values", w.timing().Resolution())
+	if found.spread() >= f.tolerance {
+		w.judge(f, true)
+		return nil
+	}
+	later, err := w.later(beforeProbe(w.probed), found, 2)
+	switch {
+	case err != nil:
+		return err
+	case later.spread() < f.tolerance:
+		w.report(f, verdict.NotApplicable, "the sample does not show later either, which is for 5.5.2.6.2.1 to judge")
+	case w.pinned(found):
+		w.report(f, verdict.NotApplicable, "a bound holds T1, so the new value cannot show")
+	default:
+		f.seen, f.packets = f.seen+"; only later "+later.String(), append(f.packets, later.packets()...)
+		return w.unmoved(f, false, w.varied)
+	}
+	return nil
+}
+
+func (w *world) moved(from string, laterTrips int) error {
+	base, err := w.value(from)
+	if err != nil {
+		return err
+	}
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return err
+	}
+	// T was measured as the probes were, but the initial T1 is only declared.
+	f := comparing(found, "other than "+seconds(base), w.timing().Resolution())
+	if from != "T" {
+		f.tolerance = w.timing().Interval(base) + w.timing().Tick
+	}
+	if max(found.most()-base, base-found.least()) >= f.tolerance {
+		w.judge(f, true)
+		return nil
+	}
+	if laterTrips > 0 {
+		if found, err = w.later(append(beforeProbe(w.probed), w.unsampled()), found, laterTrips); err != nil {
+			return err
+		}
+		if f = comparing(found, "different values", w.timing().Resolution()); found.spread() >= f.tolerance {
+			w.judge(f, true)
+			return nil
+		}
+	}
+	// With no later round trips, the scenario's own lead away from any bound.
+	return w.unmoved(f, laterTrips > 0 && w.pinned(found), base)
+}
+
+// unsampled is a twin that lacks the scenario's sample. A handshake gives none only if it is resent.
+func (w *world) unsampled() tester.Trial {
+	const name = "without the sample"
+	if w.t != 0 {
+		return continued(w.scouted, name)
+	}
+	return tester.Trial{Name: name, Config: w.config, Script: []tester.Action{w.twins[0].Script[0], tester.Lose{Copies: 1}, tester.Ack{}}}
+}
+
+// unmoved reports that a sample left no trace, which is a breach unless it could not have shown.
+func (w *world) unmoved(f finding, pinned bool, sample time.Duration) error {
+	switch {
+	case w.control != nil && w.control.effect < f.tolerance:
+		w.report(f, inconclusive, "the control's round trip did not move T1 either, which is for 5.5.2.6.2.1 and 5.5.2.6.3.1 to judge")
+	case scale(sample, weakestGain) < f.tolerance:
+		w.report(f, inconclusive, fmt.Sprintf("round trips that differ by %s may move T1 by less than the tolerance of %s",
+			seconds(sample), seconds(f.tolerance)))
+	case pinned:
+		w.report(f, inconclusive, "a bound holds T1, so a sample cannot show")
+	default:
+		held, err := w.atUndeclaredBound()
+		if err != nil {
+			return err
+		}
+		if held {
+			w.report(f, inconclusive, "an upper bound that is not the PICS's holds T1, so a sample cannot show")
+		} else {
+			w.judge(f, false)
+		}
+	}
+	return nil
+}
+
+// atUndeclaredBound looks for a bound only if not even a timeout raises T1, since the search is long.
+func (w *world) atUndeclaredBound() (bool, error) {
+	twice := tester.Probe{Enough: func(seen []tester.Interval) bool { return len(seen) == 2 }}
+	results, err := w.run(continued(beforeProbe(w.probed)[0], "back-off alone", twice))
+	if err != nil {
+		return false, err
+	}
+	seen, tolerance := results[0].Intervals, w.timing().Twins()
+	if len(seen) < 2 || seen[1].Length > seen[0].Length+tolerance || seen[0].Length > w.upper()-tolerance {
+		return false, nil
+	}
+	top, err := w.findCeiling()
+	return top.firm && near(top.Length, seen[0].Length, tolerance), err
+}

@@ -1,0 +1,67 @@
+package steps
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+func (w *world) equal() error {
+	found, err := probesOf(w.probed)
+	if err == nil && w.control != nil && w.surelyPinned(found) {
+		found, err = w.later(beforeProbe(w.probed), found, 0)
+	}
+	if err != nil {
+		return err
+	}
+	timing := w.timing()
+	f := comparing(found, "equal values", timing.Twins())
+	if found.spread() >= f.tolerance || w.control == nil {
+		w.judge(f, found.spread() < f.tolerance)
+		return nil
+	}
+	effect := w.control.expected(w.widest)
+	identical := !timing.Real && found.spread() == 0
+	switch {
+	case w.surelyPinned(found):
+		w.report(f, inconclusive, "a bound holds T1, so equal probes prove nothing")
+	case effect >= clearMargin*f.tolerance, identical && effect >= timing.Resolution():
+		w.judge(f, true)
+	default:
+		w.report(f, inconclusive, fmt.Sprintf("by the control, a wrong sample would move T1 by only %s, and the tolerance is %s",
+			seconds(effect), seconds(f.tolerance)))
+	}
+	return nil
+}
+
+func (w *world) equalProvided() error {
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return err
+	}
+	f := comparing(found, "equal values", w.timing().Twins())
+	if (probes{found[0], found[2]}).spread() >= f.tolerance {
+		w.report(f, inconclusive, "a round trip on the other connection moves T1 too, which is for 5.5.2.6.3.1 to judge")
+		return nil
+	}
+	w.judge(f, found[:2].spread() < f.tolerance)
+	return nil
+}
+
+func (w *world) backOffEnded() error {
+	found, err := probesOf(w.probed)
+	if err != nil {
+		return err
+	}
+	timing, a, b := w.timing(), found[0].Length, found[1].Length
+	doubled := []time.Duration{min(2*a, w.upper()), min(2*w.t, w.upper())}
+	f := comparing(found, fmt.Sprintf("B other than %s and %s", seconds(doubled[0]), seconds(doubled[1])), timing.Twins()+timing.Resolution())
+	kept := slices.ContainsFunc(doubled, func(d time.Duration) bool { return near(b, d, f.tolerance) })
+	switch {
+	case min(doubled[0]-a, doubled[1]-w.t) < clearMargin*f.tolerance:
+		w.report(f, inconclusive, "doubling moves T1 too little here, against a tolerance of "+seconds(f.tolerance))
+	default:
+		w.judge(f, !kept || near(a, b, timing.Twins()))
+	}
+	return nil
+}
