@@ -33,11 +33,11 @@ func check(b *testing.B, err error) {
 	}
 }
 
-// lossyTraffic is every interop exercise through a lossy link, as the initiator's end captures it.
-func lossyTraffic(b *testing.B) []capture.Frame {
+// lossyTraffic is what interop sends through a lossy link, as the initiator's end captures it.
+func lossyTraffic(b *testing.B, flags ...string) []capture.Frame {
 	dir := b.TempDir()
 	args := []string{"interop", "--iut", "reference", "--iut", "reference", "--netem", "vdl2 loss 8%", "--out", dir}
-	if code := execute(context.Background(), args, nil, io.Discard, io.Discard); code == exitUsage {
+	if code := execute(context.Background(), append(args, flags...), nil, io.Discard, io.Discard); code == exitUsage {
 		b.Fatal(code)
 	}
 	file, err := os.Open(filepath.Join(dir, "captures", "cell-01-initiator.pcapng"))
@@ -95,17 +95,22 @@ func BenchmarkAnalyze(b *testing.B) {
 	dir := cmp.Or(*benchDir, b.TempDir())
 	program := filepath.Join(dir, "atnconform.exe")
 	check(b, exec.Command("go", "build", "-o", program, ".").Run())
-	traffic := lossyTraffic(b)
-	for _, packets := range []int{200_000, 2_000_000} {
-		path := filepath.Join(dir, fmt.Sprintf("fleet-%d.pcap", packets))
-		writeFleet(b, path, traffic, packets)
+	mixed, brief := lossyTraffic(b), lossyTraffic(b, "--exercise", "set-up")
+	for _, fleet := range []struct {
+		name    string
+		traffic []capture.Frame
+		packets int
+	}{{"mixed", mixed, 200_000}, {"mixed", mixed, 2_000_000}, {"brief", brief, 1_000_000}} {
+		name := fmt.Sprintf("%s-%d", fleet.name, fleet.packets)
+		path := filepath.Join(dir, name+".pcap")
+		writeFleet(b, path, fleet.traffic, fleet.packets)
 		for _, command := range [][]string{
 			{program, "analyze", "--out", filepath.Join(dir, "report"), path},
 			append(strings.Fields("tshark -n -o clnp.always_decode_transport:TRUE -o cotp.decode_atn:TRUE --disable-protocol t125 -T fields "+
 				"-e frame.time_epoch -e cotp.type -e cotp.destref -e cotp.tpdu-number -e cotp.next-tpdu-number -r"), path),
 		} {
-			b.Run(fmt.Sprintf("%s/%d", strings.TrimSuffix(filepath.Base(command[0]), ".exe"), packets), func(b *testing.B) {
-				timeProgram(b, command, packets)
+			b.Run(name+"/"+strings.TrimSuffix(filepath.Base(command[0]), ".exe"), func(b *testing.B) {
+				timeProgram(b, command, fleet.packets)
 			})
 		}
 	}

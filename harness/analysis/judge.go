@@ -63,7 +63,7 @@ func (j judge) initial() {
 	if nominal := r.table.Nominal; nominal > 0 {
 		strain := math.Inf(1)
 		for _, reading := range e.readings {
-			strain = min(strain, backOffStrain(estimate{value: nominal.Seconds()}, reading.first, span{0, mostHidden}, max(r.upper, nominal)))
+			strain = min(strain, backOffStrain(exactly(nominal), reading.first, span{0, mostHidden}, max(r.upper, nominal)))
 		}
 		f := j.newFinding(airGroundInitial, seconds(strain))
 		if f.least, f.most = nominal, nominal; f.strain > tolerance || (e.interval()-nominal).Abs() <= tolerance {
@@ -113,14 +113,14 @@ func (j judge) step(before *expiry) {
 	case f.strain <= tolerance:
 		return // It is lawful, but would look the same without doubling.
 	case j.rules.upper == 0:
-		j.withoutBound(&f, before, seconds(fit.overshoot))
+		j.withoutBound(&f, before, seconds(fit.lenient))
 	}
 	j.history.submit(j.sender, &f)
 }
 
 // fit holds the least strain of a step: over all readings, over those in which T1 doubled
-// exactly once with no copy unseen, and if back-off may stop short at any value.
-type fit struct{ best, single, overshoot float64 }
+// exactly once with no copy unseen, and if an unknown upper bound may have stopped it short.
+type fit struct{ best, single, lenient float64 }
 
 // fit carries the strain of the earlier readings over to the new ones.
 func (j judge) fit(before *expiry, spans [doublings]span) fit {
@@ -132,22 +132,25 @@ func (j judge) fit(before *expiry, spans [doublings]span) fit {
 			least := math.Inf(1)
 			for k := range before.readings {
 				earlier := &before.readings[k]
-				carried := max(now.strain[way], earlier.strain[way])
 				if earlier.design != now.design {
 					continue
 				}
-				least = min(least, max(carried, backOffStrain(earlier.last, now.first, times, j.rules.upper)))
+				carried := max(now.strain[way], earlier.strain[way])
+				strain := backOffStrain(earlier.last, now.first, times, j.rules.upper)
+				f.best = min(f.best, max(carried, strain))
 				if now.hidden+earlier.hidden == 0 {
-					f.single = min(f.single, max(carried, earlier.last.times(2).strainTo(now.first)))
-					greatest := earlier.last.times(math.Ldexp(1, min(times.most, mostDoublings)))
-					f.overshoot = min(f.overshoot, max(carried, (now.first.value-greatest.value)/(now.first.gain+greatest.gain)))
+					f.single = min(f.single, max(carried, earlier.last.doubled(1).strainTo(now.first)))
 				}
+				if j.rules.upper == 0 {
+					strain = max(now.first.strainToPass(earlier.last), earlier.last.doubled(times.most).strainToPass(now.first))
+				}
+				least = min(least, max(carried, strain))
 			}
-			strains[i][way], f.best = least, min(f.best, least)
+			strains[i][way], f.lenient = least, min(f.lenient, least)
 		}
 	}
 	// One bad step must not be held against the next.
-	if seconds(f.best) <= j.tolerance() {
+	if seconds(f.lenient) <= j.tolerance() {
 		for i := range j.now.readings {
 			j.now.readings[i].strain = strains[i]
 		}
@@ -156,15 +159,12 @@ func (j judge) fit(before *expiry, spans [doublings]span) fit {
 }
 
 // withoutBound excuses a step that fell short of doubling, since it may have met the upper bound.
-func (j judge) withoutBound(f *finding, before *expiry, overshoot time.Duration) {
-	h := j.history
-	switch fall := (before.shortest() - f.seen) / 2; {
+func (j judge) withoutBound(f *finding, before *expiry, lenient time.Duration) {
+	switch h := j.history; {
 	case !j.now.complete || !before.complete:
 		f.excuse = "Without data unit identifiers or a declared upper bound, copies missing from the capture could explain it."
-	case overshoot > f.tolerance:
-		f.strain = min(f.strain, overshoot)
-	case fall > f.tolerance:
-		f.strain = min(f.strain, fall)
+	case lenient > f.tolerance:
+		f.strain = lenient
 	default:
 		if h.plateau == nil || f.seen < h.plateau.seen {
 			kept := *f

@@ -8,7 +8,7 @@ import (
 
 // requester finds the sender of a CR: one that is repeating it, or a new connection's.
 func (t *table) requester(p *path, cr *osi.TPDU) *sender {
-	if responder := t.senders[senderKey(p.back, cr.SrcRef)]; responder != nil && responder.peer.mayRepeatCR() {
+	if responder := p.back.senderTo(cr.SrcRef); responder != nil && responder.peer.mayRepeatCR() {
 		return responder.peer
 	}
 	s := t.add(p)
@@ -74,7 +74,7 @@ func (t *table) releaser(p *path, s *sender, release *osi.TPDU) *sender {
 	if release.SrcRef == 0 {
 		return s
 	}
-	other := t.senders[senderKey(p.back, release.SrcRef)]
+	other := p.back.senderTo(release.SrcRef)
 	switch {
 	case s != nil && s.peer.keyed && s.peer != other:
 		return nil

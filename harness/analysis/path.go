@@ -18,7 +18,6 @@ type route struct {
 // that is, and how far from the sender it was taken.
 type path struct {
 	key           string
-	serial        uint64
 	source, label string
 	route         *route
 	back          *path
@@ -37,9 +36,12 @@ type path struct {
 	vantage vantage
 	docket  []dossier
 
-	// latest sent the last TPDU, and waiting sent the last CR that has no answer.
-	latest, waiting *sender
-	offers          []*sender
+	// Most paths have one sender at a time, so only the others go into a map, by the reference that they send.
+	sender *sender
+	others map[uint16]*sender
+	// waiting sent the last CR that has no answer.
+	waiting *sender
+	offers  []*sender
 	// unanswered and halves count the connections that are open; unpaired, the halves that ended so.
 	unanswered, halves, unpaired int
 }
@@ -117,6 +119,25 @@ func (p *path) gapSince(m mark) int {
 	return int(min(p.counter.missing-m.path, p.host.counter.missing-m.host, many))
 }
 
+func (p *path) senderTo(dstRef uint16) *sender {
+	if p.sender != nil && p.sender.dstRef == dstRef {
+		return p.sender
+	}
+	return p.others[dstRef]
+}
+
+func (p *path) admit(s *sender) {
+	p.stopWaiting(s)
+	switch {
+	case p.sender == nil:
+		p.sender = s
+	case p.others == nil:
+		p.others = map[uint16]*sender{s.dstRef: s}
+	default:
+		p.others[s.dstRef] = s
+	}
+}
+
 func (p *path) stopWaiting(s *sender) {
 	if s.waiting {
 		s.waiting = false
@@ -135,7 +156,9 @@ func (p *path) forget(s *sender) {
 	if s.offered {
 		p.offers = slices.DeleteFunc(p.offers, func(other *sender) bool { return other == s })
 	}
-	if p.latest == s {
-		p.latest = nil
+	if p.sender == s {
+		p.sender = nil
+	} else if p.others[s.dstRef] == s {
+		delete(p.others, s.dstRef)
 	}
 }

@@ -53,19 +53,24 @@ type reading struct {
 // estimate is a value of T1 in seconds. An error in each measured interval moves it gain times as far.
 type estimate struct{ value, gain float64 }
 
-func (e estimate) times(factor float64) estimate { return estimate{e.value * factor, e.gain * factor} }
+func exactly(d time.Duration) estimate { return estimate{value: d.Seconds()} }
+
+func (e estimate) doubled(times int) estimate {
+	factor := float64(int(1) << min(times, mostDoublings))
+	return estimate{e.value * factor, e.gain * factor}
+}
 
 // strainTo is the error in each interval that would make two estimates agree.
 func (e estimate) strainTo(other estimate) float64 {
 	return math.Abs(e.value-other.value) / (e.gain + other.gain)
 }
 
-// strainToReach is the error that would raise an estimate to a bound.
-func (e estimate) strainToReach(bound float64) float64 {
-	if e.value >= bound {
+// strainToPass is the error that would raise an estimate to another.
+func (e estimate) strainToPass(other estimate) float64 {
+	if e.value >= other.value {
 		return 0
 	}
-	return (bound - e.value) / e.gain
+	return e.strainTo(other)
 }
 
 // read lists the readings of a timeout. One that puts T1 under the lower bound is strained, unless all do.
@@ -80,7 +85,7 @@ func (e *expiry) read(r *rules, tolerance time.Duration) {
 	}
 	if e.interval()+tolerance >= r.lower {
 		for i := range e.readings {
-			strain := e.readings[i].first.strainToReach(r.lower.Seconds())
+			strain := e.readings[i].first.strainToPass(exactly(r.lower))
 			e.readings[i].strain = [doublings]float64{strain, strain, strain}
 		}
 	}
@@ -92,7 +97,7 @@ func split(interval float64, hidden int, upper float64) (first, last estimate) {
 		steps := hidden - capped
 		parts := math.Ldexp(1, steps+1) - 1
 		first = estimate{(interval - float64(capped)*upper) / parts, float64(hidden+1) / parts}
-		last = first.times(math.Ldexp(1, steps))
+		last = first.doubled(steps)
 		if last.value > upper && steps > 0 {
 			continue
 		}
@@ -108,11 +113,11 @@ func split(interval float64, hidden int, upper float64) (first, last estimate) {
 func backOffStrain(earlier, t1 estimate, times span, upper time.Duration) float64 {
 	strain := math.Inf(1)
 	for n := min(times.least, mostDoublings); n <= min(times.most, mostDoublings); n++ {
-		doubled := earlier.times(math.Ldexp(1, n))
+		doubled := earlier.doubled(n)
 		// Doubling past the bound is for another clause to find.
 		strain = min(strain, doubled.strainTo(t1))
 		if upper > 0 {
-			strain = min(strain, max(doubled.strainToReach(upper.Seconds()), t1.strainTo(estimate{value: upper.Seconds()})))
+			strain = min(strain, max(doubled.strainToPass(exactly(upper)), t1.strainTo(exactly(upper))))
 		}
 	}
 	return strain

@@ -25,8 +25,8 @@ const (
 	// longestDisorder is how far one of several interfaces or rotated files may lag.
 	longestDisorder = time.Second
 	// keptClosed connections wait for stragglers, and keptPaths for their next connection.
-	keptClosed = 4096
-	keptPaths  = 4096
+	keptClosed = 1024
+	keptPaths  = 1024
 
 	cacheBits   = 13
 	goldenRatio = 0x9E3779B97F4A7C15
@@ -34,23 +34,24 @@ const (
 
 // table finds the connection of each TPDU, and forgets those that are over.
 type table struct {
-	a       *analyzer
-	paths   map[string]*path
-	hosts   map[string]*host
-	senders map[uint64]*sender
+	a     *analyzer
+	paths map[string]*path
+	hosts map[string]*host
 	// open and closed hold connections, and unused holds paths; the least lately used is first.
 	open, closed, unused list.List
 
 	// cache spares most packets the building of a key.
-	cache  [1 << cacheBits]*path
-	key    []byte
-	serial uint64
+	cache [1 << cacheBits]struct {
+		digest uint64
+		path   *path
+	}
+	key []byte
 	// grown says that something was added since the last tidying.
 	grown bool
 }
 
 func (t *table) init(a *analyzer) {
-	t.a, t.paths, t.hosts, t.senders = a, map[string]*path{}, map[string]*host{}, map[uint64]*sender{}
+	t.a, t.paths, t.hosts = a, map[string]*path{}, map[string]*host{}
 }
 
 // pathKey begins with what identifies the source, which is hostLen long.
@@ -64,15 +65,16 @@ func pathKey(key []byte, a *analyzer, src, dst []byte) (_ []byte, hostLen int) {
 }
 
 func (t *table) pathOf(p *capture.Packet) *path {
-	cached := &t.cache[(digest(p.Src)*31+digest(p.Dst))*goldenRatio>>(64-cacheBits)]
-	if c := *cached; c != nil && p.Scope == 0 && c.is(p) {
-		return c
+	both := (digest(p.Src)*31 + digest(p.Dst)) * goldenRatio
+	cached := &t.cache[both>>(64-cacheBits)]
+	if cached.digest == both && cached.path != nil && p.Scope == 0 && cached.path.is(p) {
+		return cached.path
 	}
 	t.key, _ = pathKey(t.key, t.a, p.Src, p.Dst)
-	if *cached = t.paths[string(t.key)]; *cached == nil {
-		*cached = t.addPaths(p)
+	if cached.digest, cached.path = both, t.paths[string(t.key)]; cached.path == nil {
+		cached.path = t.addPaths(p)
 	}
-	return *cached
+	return cached.path
 }
 
 // digest mixes the end of an address, where addresses differ most.
@@ -108,10 +110,9 @@ func (t *table) addPaths(p *capture.Packet) *path {
 }
 
 func (t *table) addPath(src, dst []byte, farEnd bool) *path {
-	key, hostLen := pathKey(nil, t.a, src, dst)
-	t.serial++
+	key, hostLen := pathKey(t.key, t.a, src, dst)
 	packet := t.a.packet
-	p := &path{key: string(key), serial: t.serial, source: packet.Addressing.Format(src), label: packet.Label}
+	p := &path{key: string(key), source: packet.Addressing.Format(src), label: packet.Label}
 	p.rules = t.a.rules.choose(p.source, packet, farEnd)
 	if p.host = t.hosts[p.key[:hostLen]]; p.host == nil {
 		p.host = &host{key: p.key[:hostLen]}
@@ -122,17 +123,12 @@ func (t *table) addPath(src, dst []byte, farEnd bool) *path {
 	return p
 }
 
-func senderKey(p *path, dstRef uint16) uint64 { return p.serial<<16 | uint64(dstRef) }
-
 // senderOf returns nil for a TPDU that belongs to no connection.
 func (t *table) senderOf(p *path, tpdu *osi.TPDU) *sender {
 	if tpdu.Type == osi.CR {
 		return t.requester(p, tpdu)
 	}
-	s := p.latest
-	if s == nil || s.dstRef != tpdu.DstRef || !s.keyed {
-		s = t.senders[senderKey(p, tpdu.DstRef)]
-	}
+	s := p.senderTo(tpdu.DstRef)
 	if s != nil && s.conn.isOver(t.a.now.at) {
 		t.retire(s.conn)
 		s = nil
@@ -148,18 +144,16 @@ func (t *table) senderOf(p *path, tpdu *osi.TPDU) *sender {
 			s = t.withoutHandshake(p, tpdu)
 		}
 	}
-	p.latest = s
 	return s
 }
 
 // bind lets TPDUs with this reference find their sender. Whoever had it before is over.
 func (t *table) bind(s *sender, dstRef uint16) {
-	key := senderKey(s.path, dstRef)
-	if before := t.senders[key]; before != nil && before.conn != s.conn {
+	if before := s.path.senderTo(dstRef); before != nil && before.conn != s.conn {
 		t.retire(before.conn)
 	}
-	t.senders[key], s.dstRef, s.keyed = s, dstRef, true
-	s.path.stopWaiting(s)
+	s.dstRef, s.keyed = dstRef, true
+	s.path.admit(s)
 }
 
 // add begins a connection, and returns its sender on this path.
@@ -200,11 +194,8 @@ func (t *table) retire(c *connection) {
 }
 
 func (t *table) unbind(s *sender) {
-	if key := senderKey(s.path, s.dstRef); s.keyed && t.senders[key] == s {
-		delete(t.senders, key)
-	}
-	s.keyed = false
 	s.path.forget(s)
+	s.keyed = false
 	t.a.tally.tracked -= len(s.flight)
 	s.flight = nil
 }

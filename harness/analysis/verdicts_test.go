@@ -61,7 +61,7 @@ var _ = Describe("the verdicts", func() {
 		Entry("one timer, restarted by a partial AK", opened().dt(0, 10).dt(1, 10).ak(1, 18).dt(1, 28, 48), none, none),
 		Entry("two timers that each double T1", opened().dt(0, 10).dt(1, 13).dt(0, 15).dt(1, 18).dt(0, 25).dt(1, 38).dt(0, 65), none, none),
 		Entry("two DTs that double T1 twice each time", twoDTs(10, 13, 25, 73), none, none),
-		Entry("two DTs that double it once, and then twice", twoDTs(10, 15, 25, 65), backOff, backOff),
+		Entry("two DTs that double it once, and then twice", twoDTs(10, 15, 25, 65), backOff, none),
 		Entry("two DTs that double it in turn", twoDTs(10, 15).dt(0, 25).dt(1, 35).dt(0, 65), none, none),
 		Entry("a fast retransmission", opened().dt(0, 10).dt(1, 10).dt(0, 20).ak(0, 21, 22, 23).dt(0, 23, 33), none, none),
 		Entry("the same with its last AK missing", opened().dt(0, 10).dt(1, 10).dt(0, 20).ak(0, 21, 22, 23).dt(0, 23).ak(2, 25).without(9), none, none),

@@ -26,6 +26,11 @@ func isVDL2(head []byte) bool {
 	return bytes.Contains(bytes.ReplaceAll(head, []byte{0}, nil), []byte(`"vdl2"`))
 }
 
+func isArray(head []byte) bool {
+	rest, opens := bytes.CutPrefix(bytes.TrimLeft(head, "\ufeff \t\r\n"), []byte("["))
+	return opens && bytes.HasPrefix(bytes.TrimSpace(rest), []byte("{"))
+}
+
 // vdl2Reader reads dumpvdl2's JSON: a record a line, or pretty-printed.
 type vdl2Reader struct {
 	records *bufio.Scanner
@@ -76,9 +81,9 @@ func (r *vdl2Reader) next(p *Packet) (Skip, error) {
 		text := r.records.Text()
 		p.Frame = r.lines + 1
 		r.lines += cmp.Or(strings.Count(text, "\n"), strings.Count(text, "\r"))
-		switch text = strings.Trim(text, " \t\r\n\x1a\ufeff"); {
+		switch text = strings.Trim(text, " \t\r\n,\x1a\ufeff"); {
 		case text == "":
-		case gjson.Valid(text):
+		case isWhole(text):
 			return readVDL2(gjson.Get(text, "vdl2"), p), nil
 		case r.ended && text[0] == '{' && r.records.Err() == nil:
 			return used, ErrCutOff
@@ -96,6 +101,11 @@ func (r *vdl2Reader) next(p *Packet) (Skip, error) {
 	}
 }
 
+// isWhole is not strict, since a signal level may be written as inf or nan.
+func isWhole(record string) bool {
+	return record[0] == '{' && record[len(record)-1] == '}' && (strings.Count(record, "{") == strings.Count(record, "}") || gjson.Valid(record))
+}
+
 func readVDL2(frame gjson.Result, p *Packet) Skip {
 	avlc := frame.Get("avlc")
 	x25 := avlc.Get("x25")
@@ -110,7 +120,7 @@ func readVDL2(frame gjson.Result, p *Packet) Skip {
 		return SkipMalformed
 	case clnp.Get("pdu_type").Int() == int64(osi.ErrorReport):
 		return SkipErrorReport
-	case seconds.Type != gjson.Number || seconds.Uint() >= 1<<32:
+	case !seconds.Exists() || seconds.Uint() >= 1<<32:
 		return SkipUntimed
 	}
 	p.At = time.Duration(seconds.Uint())*time.Second + time.Duration(frame.Get("t.usec").Uint()%1e6)*time.Microsecond

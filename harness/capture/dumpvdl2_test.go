@@ -48,6 +48,7 @@ var _ = Describe("the output of dumpvdl2", func() {
 		Entry("with bare carriage returns", strings.ReplaceAll(text, "\n", "\r")),
 		Entry("in UTF-16", utf16(unicode.LittleEndian, unicode.UseBOM)),
 		Entry("in UTF-16 with no mark", utf16(unicode.BigEndian, unicode.IgnoreBOM)),
+		Entry("with a number that JSON does not have", strings.ReplaceAll(text, `"t":`, `"sig_level":-inf,"t":`)),
 		Entry("gzipped", string(gzipped([]byte(text)))),
 	)
 

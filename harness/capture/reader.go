@@ -73,6 +73,8 @@ func Open(in io.Reader) (*Reader, error) {
 		}
 	case isPcapng(head):
 		r.Format, r.file = "pcapng"+suffix, &pcapngReader{source: s}
+	case isArray(head):
+		return nil, errors.New(`this is one JSON array, and dumpvdl2 writes a record a line; "jq -c '.[]'" converts it`)
 	case isVDL2(head):
 		r.Format, r.radio = "dumpvdl2 JSON"+suffix, newVDL2Reader(s, head)
 	default:

@@ -3,6 +3,7 @@ package capture_test
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -243,6 +244,27 @@ var _ = Describe("a recording", func() {
 		Expect(got.err).To(MatchError(capture.ErrCutOff))
 	})
 
+	It("gives the same packets when it decodes ahead, and stops at the caller's error", func() {
+		var frames [][]byte
+		for i := range 5000 {
+			frames = append(frames, ieee(osi.DataNPDU(ground, short(i), 0, osi.TPDU{Type: osi.AK, Params: osi.Params{}.WithSubsequence(uint16(i))})))
+		}
+		enough := errors.New("enough")
+		for limit, want := range map[int]error{3000: enough, 9999: io.EOF} {
+			r, err := capture.Open(bytes.NewReader(pcap(1, frames...)))
+			Expect(err).NotTo(HaveOccurred())
+			count := 0
+			Expect(r.Each(context.Background(), func(p *capture.Packet) error {
+				Expect([][]byte{p.Src, short(int(p.TPDUs[0].Params.Subsequence()))}).To(HaveEach(short(count)))
+				if count++; count == limit {
+					return enough
+				}
+				return nil
+			})).To(MatchError(want))
+			Expect(count).To(Equal(min(limit, len(frames))))
+		}
+	})
+
 	It("takes a frame of the longest length", func() {
 		Expect(read(pcap(1, append(frame, make([]byte, capture.MaxFrameLen-len(frame))...))).packets).To(HaveLen(1))
 	})
@@ -251,6 +273,7 @@ var _ = Describe("a recording", func() {
 		func(file []byte, message string) { Expect(read(file).err).To(MatchError(ContainSubstring(message))) },
 		Entry("when empty", nil, "empty"),
 		Entry("as text", []byte("hello"), "not pcap, pcapng or"),
+		Entry("as a JSON array", []byte(`[{"vdl2":{}}]`), "jq -c"),
 		Entry("in zstd", []byte("\x28\xb5\x2f\xfdxx"), "packed with zstd"),
 		Entry("with a frame past the limit", pcap(1, make([]byte, capture.MaxFrameLen+1)), "limit of 262144"),
 		Entry("with a length of gigabytes", append(pcap(1), words(little, 0, 0, -1, -1)...), "limit of 262144"),
