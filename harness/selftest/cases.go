@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/refstack/variants"
-	"github.com/atnconform/atnconform/pics"
 )
 
 // Case is a reference stack, named as for --iut reference:, and the seed of its campaign.
@@ -37,8 +36,7 @@ func Cases(seed uint64, everyTick bool) []Case {
 	names := slices.Concat([]string{""}, ticks, lawful, plantedFaults())
 	for i, name := range slices.Concat(lawful, plantedFaults()) {
 		for k, tick := range ticks {
-			_, clash := variants.Lookup(name+"+"+tick, pics.DefaultTable())
-			if clash == nil && (everyTick || (uint64(i)+seed)%uint64(len(ticks)) == uint64(k)) {
+			if everyTick || (uint64(i)+seed)%uint64(len(ticks)) == uint64(k) {
 				names = append(names, name+"+"+tick)
 			}
 		}
