@@ -63,7 +63,7 @@ Feature: 5.5.2.6.2.3 A round trip that ends in time is a valid sample
     And the tester acknowledges it at once
     And a scout finds the value T that T1 now has
     And the IUT sends a DT
-    And the tester acknowledges it after 55% of T (A), 75% of T (B) or 95% of T (C)
+    And the tester acknowledges it after 5% of T (A), 45% of T (B) or 90% of T (C)
     And a probe measures T1
     Then the probes differ, at once or after 2 more round trips
 

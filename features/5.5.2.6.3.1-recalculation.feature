@@ -56,6 +56,17 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
       | either end | 40  |
       | either end | 130 |
 
+  @if-observable
+  Scenario: A sample gives a new T1 though other DTs are in flight
+    Given twin connections A, B and C, opened by either end
+    And 4 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+    When the IUT sends two DTs together
+    And the tester acknowledges the older DT after 10% of T (A), 45% of T (B) or 80% of T (C)
+    And the IUT sends a DT
+    And the tester acknowledges the older DT at once
+    And a probe measures T1
+    Then the probes differ at once, if the sample is taken at all
+
   Scenario: T1 follows round trips that grow
     Given twin connections A and B, opened by either end
     And 2 round trips bring T1 to a value T between 150% of the lower bound and 45% of the upper bound
@@ -71,10 +82,11 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
     And a probe measures T1
     Then T1 has moved from T
 
+  @if-observable
   Scenario: T1 leaves its lower bound when round trips grow
     Given twin connections A, B and C, opened by either end
     When the tester acknowledges it after 10% of the lower bound
-    And the tester acknowledges 3 DTs in turn, each after 10% of the lower bound
+    And the tester acknowledges 24 DTs in turn, each after 10% of the lower bound
     And a scout finds the value T that T1 now has
     And the tester acknowledges 2 DTs in turn, each after 97% of T (A, B) or 70% of T (C)
     And on B, the tester acknowledges 30 DTs in turn, each after 97% of T
@@ -87,7 +99,7 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
     When the tester acknowledges it after 90% of the initial T1
     And the tester answers DTs after 85% of the upper bound, until one is acknowledged in time
     And a scout finds the value T that T1 now has
-    And the tester acknowledges 60 DTs in turn, each after 5% of T
+    And the tester acknowledges 120 DTs in turn, each after 5% of T
     And a probe measures T1
     Then T1 has moved from T
 

@@ -36,7 +36,8 @@ func (w *world) runControl(after ...tester.Action) error {
 	base := cmp.Or(w.t, w.initial())
 	var trials []tester.Trial
 	var delays []time.Duration
-	for _, percent := range []int{10, 90, 50} {
+	// An estimator may answer a short and a long round trip alike, but not a third as well.
+	for _, percent := range []int{10, 50, 90} {
 		trial, delay := continued(w.twins[0], fmt.Sprintf("control %d%%", percent)), scale(base, float64(percent)/100)
 		if delay = w.within(base, delay); w.outstanding {
 			delay = w.withinInitial(delay)
@@ -46,14 +47,8 @@ func (w *world) runControl(after ...tester.Action) error {
 		trial.Script = append(trial.Script, tester.Ack{After: delay})
 		trials, delays = append(trials, continued(trial, trial.Name, after...)), append(delays, delay)
 	}
-	found, err := w.probe(trials[:2]...)
-	// An estimator may answer a short and a long round trip alike, but not a third as well.
-	if err == nil && found.spread() < base/16 {
-		var third probes
-		third, err = w.probe(trials[2])
-		found = append(found, third...)
-	}
-	if err == nil && len(found) == len(trials) && w.surelyPinned(found) {
+	found, err := w.probe(trials...)
+	if err == nil && w.surelyPinned(found) {
 		found, err = w.later(trials, found, 0)
 	}
 	if err != nil {

@@ -2,6 +2,7 @@ package steps
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/tester"
@@ -81,8 +82,21 @@ func (w *world) moved(from string, laterTrips int) error {
 			return nil
 		}
 	}
-	// With no later round trips, the scenario's own lead away from any bound.
-	return w.unmoved(f, laterTrips > 0 && w.pinned(found), base)
+	// Several round trips that pull one way move T1 further than one, up to a point.
+	const mostTelling = 4
+	trips := min(max((len(w.twins[0].Script)-len(w.scouted.Script))/2, 1), mostTelling)
+	return w.unmoved(f, w.pinned(found) && (laterTrips > 0 || w.drivenIntoBound(found)), base*time.Duration(trips))
+}
+
+// drivenIntoBound reports whether the last round trip would, if anything, keep T1 at the bound where it is.
+func (w *world) drivenIntoBound(found probes) bool {
+	script := beforeProbe(w.probed)[len(w.probed)-1].Script
+	for _, action := range slices.Backward(script) {
+		if ack, ok := action.(tester.Ack); ok {
+			return ack.After > found.least()/2 == w.atUpper(found)
+		}
+	}
+	return false
 }
 
 // unsampled is a twin that lacks the scenario's sample. A handshake gives none only if it is resent.

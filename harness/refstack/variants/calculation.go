@@ -15,7 +15,10 @@ func calculationFaults() []Variant {
 	return []Variant{
 		stale("t1-static", "never computes T1 from a sample", static, measureNewest, adaptiveTimer),
 		stale("t1-one-step-late", "sets T1 from the sample before the latest", oneStepLate, measureNewest),
-		stale("t1-not-after-handshake", "feeds the handshake's sample to the estimator, but keeps the initial T1", notAfterHandshake),
+		stale("t1-not-after-handshake", "feeds the handshake's sample to the estimator, but keeps the initial T1",
+			keepsT1(func(a ack) bool { return a.Newest().Type != osi.DT })),
+		stale("t1-not-in-flight", "feeds every sample to the estimator, but changes T1 only when no DT is in flight",
+			keepsT1(func(a ack) bool { return len(a.Pending) > 0 })),
 		stale("t1-never-falls", "after the handshake lets a sample raise T1, but never lower it", neverFalls, measureNewest, adaptiveTimer),
 		stale("t1-stuck-at-floor", "keeps T1 at its lower bound once it has got there", stuckAtFloor),
 		stale("backoff-kept-after-sample", "keeps a backed-off T1 even after a valid sample", backOffKept),
@@ -56,13 +59,15 @@ func oneStepLate(t *timer) {
 	}
 }
 
-func notAfterHandshake(t *timer) {
-	lawful := t.Acknowledged
-	t.Acknowledged = func(a ack) {
-		before := t.T1
-		lawful(a)
-		if s := valid(a); s != nil && s.Type != osi.DT {
-			t.T1 = before
+// keepsT1 leaves T1 as it was after the valid samples that match.
+func keepsT1(match func(ack) bool) func(*timer) {
+	return func(t *timer) {
+		lawful := t.Acknowledged
+		t.Acknowledged = func(a ack) {
+			before := t.T1
+			if lawful(a); valid(a) != nil && match(a) {
+				t.T1 = before
+			}
 		}
 	}
 }
