@@ -74,7 +74,7 @@ func (u *unwrapper) link(kind uint16, b []byte) Skip {
 		if u.ethernet.DecodeFromBytes(b, gopacket.NilDecodeFeedback) != nil {
 			return SkipMalformed
 		}
-		u.address(ByMAC, u.ethernet.SrcMAC, u.ethernet.DstMAC)
+		u.address(byMAC, u.ethernet.SrcMAC, u.ethernet.DstMAC)
 		return u.etherType(uint16(u.ethernet.EthernetType), u.ethernet.Payload)
 	case linkCooked:
 		if len(b) < cookedLen {
@@ -141,7 +141,7 @@ func (u *unwrapper) ip(b []byte) Skip {
 		if ip.FragOffset != 0 {
 			return SkipFragment
 		}
-		u.address(ByIP, ip.SrcIP, ip.DstIP)
+		u.address(byIP, ip.SrcIP, ip.DstIP)
 		u.packet.ID, u.packet.HasID = ip.Id, ip.Id != 0
 		u.partial = u.partial || ip.Flags&layers.IPv4MoreFragments != 0
 		return u.ipPayload(ip.Protocol, ip.Payload)
@@ -157,7 +157,7 @@ func (u *unwrapper) ipv6(b []byte) Skip {
 	if u.ip6.DecodeFromBytes(b, gopacket.NilDecodeFeedback) != nil {
 		return SkipMalformed
 	}
-	u.address(ByIP, u.ip6.SrcIP, u.ip6.DstIP)
+	u.address(byIP, u.ip6.SrcIP, u.ip6.DstIP)
 	protocol, b := u.ip6.NextHeader, u.ip6.Payload
 	if u.ip6.HopByHop != nil {
 		protocol = u.ip6.HopByHop.NextHeader

@@ -42,9 +42,9 @@ type Addressing uint8
 
 // The kinds of address.
 const (
-	ByNSAP Addressing = iota
-	ByMAC
-	ByIP
+	byNSAP Addressing = iota
+	byMAC
+	byIP
 	byUDP
 	byName
 )
@@ -52,9 +52,9 @@ const (
 // Format writes an address of this kind, in characters that no output needs to escape.
 func (a Addressing) Format(address []byte) string {
 	switch a {
-	case ByMAC:
+	case byMAC:
 		return net.HardwareAddr(address).String()
-	case ByIP:
+	case byIP:
 		return net.IP(address).String()
 	case byUDP:
 		host, port := address[:len(address)-2], address[len(address)-2:]

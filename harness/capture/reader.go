@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 )
@@ -27,9 +26,6 @@ type Reader struct {
 	unwrap   unwrapper
 	lastLink uint16
 }
-
-// ErrNotCapture says that a file has none of the formats that Open knows.
-var ErrNotCapture = errors.New("not pcap, pcapng or the JSON output of dumpvdl2")
 
 // HeadLen is how much of a file Recognised needs: more than a line of JSON that was cut in two.
 const HeadLen = 8 << 10
@@ -78,7 +74,7 @@ func Open(in io.Reader) (*Reader, error) {
 	case isVDL2(head):
 		r.Format, r.radio = "dumpvdl2 JSON"+suffix, newVDL2Reader(s, head)
 	default:
-		return nil, fmt.Errorf("%w%s", ErrNotCapture, advice(head))
+		return nil, errors.New("not pcap, pcapng or the JSON output of dumpvdl2" + advice(head))
 	}
 	return r, nil
 }

@@ -33,7 +33,7 @@ func (u *unwrapper) network(b []byte) Skip {
 	case n.Inactive:
 		return u.transport(n.Data)
 	}
-	u.address(ByNSAP, n.Src, n.Dst)
+	u.address(byNSAP, n.Src, n.Dst)
 	u.packet.Lifetime, u.partial = n.Lifetime, err != nil
 	if n.Segmentable {
 		u.packet.ID, u.packet.HasID = n.UnitID, true
@@ -79,7 +79,7 @@ func (u *unwrapper) tpdu(t *osi.TPDU, b []byte) Skip {
 		return SkipMalformed
 	}
 	p := u.packet
-	if p.Addressing != ByNSAP {
+	if p.Addressing != byNSAP {
 		t.Checksums &= osi.Fletcher // The others cover NSAPs.
 	}
 	switch cut := u.partial && t.Data != nil; {
