@@ -183,4 +183,4 @@ func (r Analysis) junit() junit.Report {
 }
 
 const analysisKey page.Text = "Frames are numbered as Wireshark shows each file, and by line in dumpvdl2's output. " +
-	"The tolerance is that of each interval. A clause lists only its clearest cases; " + SamplesFile + " has every timeout."
+	"A clause lists only its clearest cases; " + SamplesFile + " has every timeout."

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/atnconform/atnconform/harness/capture"
 	"github.com/atnconform/atnconform/harness/osi"
@@ -71,6 +72,9 @@ func Analyze(ctx context.Context, files []File, options Options) (*Result, error
 			break
 		}
 	}
+	if a.result.Summary.Frames == 0 && a.result.Partial {
+		return nil, errors.New(strings.TrimSuffix(a.result.Warnings[0], "."))
+	}
 	a.table.retireAll()
 	return a.conclude()
 }
@@ -78,7 +82,10 @@ func Analyze(ctx context.Context, files []File, options Options) (*Result, error
 func (a *analyzer) read(ctx context.Context, in *input) error {
 	defer in.close()
 	p, err := in.first()
-	if in.reader == nil {
+	if in.reader == nil && endsEarly(err) {
+		a.warn(fmt.Sprintf("%s: %v.", in.Name, err))
+		return nil
+	} else if in.reader == nil {
 		return err
 	}
 	if err == nil && len(a.result.Inputs) > 0 && p.At < a.now.at-longestDisorder {
@@ -96,7 +103,9 @@ func (a *analyzer) read(ctx context.Context, in *input) error {
 	frames := in.reader.Frames()
 	a.account(in.reader)
 	switch {
-	case errors.Is(err, capture.ErrCutOff), errors.Is(err, capture.ErrDamaged):
+	case endsEarly(err) && frames == 0:
+		a.warn(fmt.Sprintf("%s: %v.", in.Name, err))
+	case endsEarly(err):
 		a.warn(fmt.Sprintf("%s: %v. It is judged as far as frame %d.", in.Name, err, frames))
 	case errors.Is(err, errTooManyOpen):
 		return fmt.Errorf("frame %d: %w", a.now.frame, err)

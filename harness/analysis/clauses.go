@@ -97,12 +97,16 @@ func (a *analyzer) scenarios(id string, findings []finding, v verdict.Verdict) [
 }
 
 func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
+	tolerance := f.tolerance + f.tick/2
+	if v == verdict.Fail {
+		tolerance += f.slack
+	}
+	if f.earlier > 0 {
+		tolerance *= 3 // The error of this interval, and twice that of the one before.
+	}
 	c := verdict.Check{
 		Verdict: v, Seen: spell(f.seen), Expected: spell(f.least), Reason: f.excuse, What: "T1 of the " + f.kind.String(),
-		Tolerance: (f.tolerance + f.tick/2).Round(time.Millisecond).Seconds(),
-	}
-	if v == verdict.Fail {
-		c.Tolerance = (f.tolerance + f.tick/2 + f.slack).Round(time.Millisecond).Seconds()
+		Tolerance: tolerance.Round(time.Millisecond).Seconds(),
 	}
 	if f.most != f.least && f.earlier > 0 {
 		c.Expected += ", or with other lawful timers up to " + spell(f.most)

@@ -151,6 +151,13 @@ var _ = Describe("several files", func() {
 		Expect(result.Notes).To(ContainElement(ContainSubstring("separate recordings")))
 	})
 
+	It("may include an empty one, but are refused if none has a frame", func() {
+		result := must(analyzeWith(analysis.Options{}, pcapOf(whole), nil))
+		Expect(failed(result)).To(ConsistOf(backOff))
+		Expect(result.Warnings).To(ConsistOf("b: the file is empty."))
+		Expect(analyzeWith(analysis.Options{}, pcapOf(whole)[:30], nil)).Error().To(MatchError("a: the file is cut off"))
+	})
+
 	It("are judged as far as they go", func() {
 		file := pcapOf(append(slices.Clone(whole), whole[0]))
 		result := analyze(file[:len(file)-1], nil)

@@ -38,7 +38,7 @@ func openInOrder(files []File, ignoreChecksums bool) ([]*input, error) {
 		in := &input{File: f, ignoreChecksums: ignoreChecksums}
 		inputs = append(inputs, in)
 		p, err := in.first()
-		if in.reader == nil {
+		if in.reader == nil && !endsEarly(err) {
 			return inputs, fmt.Errorf("%s: %w", f.Name, err)
 		}
 		if err == nil {
@@ -54,7 +54,7 @@ func openInOrder(files []File, ignoreChecksums bool) ([]*input, error) {
 
 // first opens the input if need be. If that fails, reader stays nil.
 func (in *input) first() (_ *capture.Packet, err error) {
-	if in.reader != nil {
+	if in.reader != nil || in.err != nil {
 		return in.packet, in.err
 	}
 	from := in.Reader
@@ -64,12 +64,17 @@ func (in *input) first() (_ *capture.Packet, err error) {
 		}
 		from = in.file
 	}
-	if in.reader, err = capture.Open(from); err != nil {
-		return nil, withoutPath(err)
+	if in.reader, in.err = capture.Open(from); in.err != nil {
+		return nil, withoutPath(in.err)
 	}
 	in.reader.IgnoreChecksums = in.ignoreChecksums
 	in.packet, in.err = in.reader.Next()
 	return in.packet, in.err
+}
+
+// endsEarly is true of an error that spoils no frame before it, and no other file.
+func endsEarly(err error) bool {
+	return errors.Is(err, capture.ErrEmpty) || errors.Is(err, capture.ErrCutOff) || errors.Is(err, capture.ErrDamaged)
 }
 
 func withoutPath(err error) error {
@@ -83,7 +88,7 @@ func (in *input) close() {
 	if in.file != nil {
 		_ = in.file.Close() // It was only read.
 	}
-	in.file, in.reader, in.packet = nil, nil, nil
+	in.file, in.reader, in.packet, in.err = nil, nil, nil, nil
 }
 
 func closeAll(inputs []*input) {

@@ -73,7 +73,7 @@ var _ = Describe("the verdicts", func() {
 
 	It("cite the frames and the figures", func() {
 		Expect(checksOf(analyze(compounding().pcap(), groundPICS), backOff)).To(ConsistOf(verdict.Check{
-			What: "T1 of the DT after a timeout of 10 s", Verdict: verdict.Fail, Expected: "20 s", Seen: "40 s", Tolerance: 0.76, Frames: []int{5, 6, 7},
+			What: "T1 of the DT after a timeout of 10 s", Verdict: verdict.Fail, Expected: "20 s", Seen: "40 s", Tolerance: 2.28, Frames: []int{5, 6, 7},
 		}))
 		Expect(checksOf(analyze(forgetful().pcap(), groundPICS), karn)[0].Frames).To(Equal([]int{4, 5, 7, 8}))
 		Expect(checksOf(analyze(forgetful().pcap(), nil), karn)[0].Reason).To(ContainSubstring("could be the upper bound"))

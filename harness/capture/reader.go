@@ -51,7 +51,7 @@ func Open(in io.Reader) (*Reader, error) {
 		head, err = s.Peek(HeadLen)
 	}
 	if len(head) == 0 && errors.Is(err, io.EOF) {
-		return nil, errors.New("the file is empty")
+		return nil, ErrEmpty
 	} else if len(head) == 0 {
 		return nil, explain(err)
 	}

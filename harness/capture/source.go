@@ -18,6 +18,7 @@ const maxBlockLen = 2 * MaxFrameLen
 
 // The errors after which the frames that were read before are still good.
 var (
+	ErrEmpty   = errors.New("the file is empty")
 	ErrCutOff  = errors.New("the file is cut off")
 	ErrDamaged = errors.New("the file is damaged")
 )
