@@ -106,7 +106,7 @@ func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
 	}
 	c := verdict.Check{
 		Verdict: v, Seen: spell(f.seen), Expected: spell(f.least), Reason: f.excuse, What: "T1 of the " + f.kind.String(),
-		Tolerance: tolerance.Round(time.Millisecond).Seconds(),
+		Tolerance: float64(tolerance.Round(time.Millisecond).Milliseconds()) / 1000,
 	}
 	if f.most != f.least && f.earlier > 0 {
 		c.Expected += ", or with other lawful timers up to " + spell(f.most)
