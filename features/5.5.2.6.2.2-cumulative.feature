@@ -52,7 +52,7 @@ Feature: 5.5.2.6.2.2 A cumulative acknowledgement times the newest TPDU
     And a probe measures T1
     Then the probes are equal
 
-  @if-observable
+  @if-observable @virtual-clock
   Scenario: When the oldest of five DTs left does not matter
     Given twin connections A and B, opened by either end
     And 12 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound

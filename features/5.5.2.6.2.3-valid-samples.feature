@@ -45,13 +45,13 @@ Feature: 5.5.2.6.2.3 A round trip that ends in time is a valid sample
     Then T1 has moved from T, at once or after 2 more round trips
 
   @if-observable
-  Scenario: A round trip far longer than those before it is a valid sample
+  Scenario: Round trips far longer than those before them are valid samples
     Given a connection opened by either end
     And the tester announces an acknowledgement time of 15% of the upper bound
     When the tester acknowledges it after 10% of the lower bound
     And the tester acknowledges 12 DTs in turn, each after 10% of the lower bound
     And a scout finds the value T that T1 now has
-    And the tester acknowledges 1 DT after 70% of T
+    And the tester acknowledges 8 DTs in turn, each after 70% of T
     And a probe measures T1
     Then T1 has moved from T, at once or after 2 more round trips
 

@@ -14,7 +14,7 @@ type Progress struct {
 }
 
 // boundsPerCampaign is how many upper bounds of T1 a real-time campaign lasts, when all its scenarios run at once.
-const boundsPerCampaign = 7.5
+const boundsPerCampaign = 7.2
 
 func (c *campaign) report() {
 	if c.Progress == nil {

@@ -94,9 +94,11 @@ func (t *Tester) persist(ctx context.Context, trial Trial, number int) ([]*Resul
 
 func (t *Tester) attemptLimit(cause Cause) int {
 	switch {
-	case t.Timing.Real && (cause == Disturbed || cause == Unbuilt || cause == Limited || cause == Declined):
+	case t.Timing.Real && (cause == Disturbed || cause == Unbuilt):
 		// On a real link, a stack that seems not to play its part may have lost a packet.
 		return realAttempts
+	case t.Timing.Real && cause == Declined:
+		return 2
 	case cause == Disturbed:
 		return virtualAttempts
 	default:
