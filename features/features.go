@@ -126,6 +126,11 @@ func compareIDs(a, b string) int {
 	})
 }
 
+// Scouts reports whether the scenario starts by bringing T1 to a value T.
+func (s Scenario) Scouts() bool {
+	return slices.ContainsFunc(s.Steps, func(step verdict.Step) bool { return strings.Contains(step.Text, "T1 to a value T") })
+}
+
 // Gherkin is the scenario as a feature of its own, so that godog can run it beside others and repeat it alone.
 func (s Scenario) Gherkin() []byte {
 	text := fmt.Appendf(nil, "Feature: %s\nScenario: %s\n", s.ID, s.Title)

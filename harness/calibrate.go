@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/clock"
+	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/tester"
 )
 
@@ -15,7 +16,7 @@ const (
 	// calibrationTrials is enough for the ninth decile to mean something.
 	calibrationTrials = 30
 	// leastJitter is what a busy host adds now and then, however calm it was during calibration.
-	leastJitter = 4 * time.Millisecond
+	leastJitter = 5 * time.Millisecond
 	// assumedJitter stands in until the jitter has been measured.
 	assumedJitter = 40 * time.Millisecond
 )
@@ -32,7 +33,7 @@ func (c *campaign) calibrate(ctx context.Context, venue tester.Venue) error {
 	timing := tester.Timing{Real: c.header.Real, Scale: scale, Tick: max(c.PICS.Timers.Granularity, time.Millisecond)}
 	count := 1
 	if timing.Real {
-		timing.Jitter, count = scale.Stack(assumedJitter), calibrationTrials
+		timing.Jitter, timing.Response, count = scale.Stack(assumedJitter), c.PICS.Timers.T1Max, calibrationTrials
 	}
 	t := &tester.Tester{Setup: tester.Setup{PICS: c.PICS, Timing: timing, Seed: c.header.Seed, Echo: c.header.Echo}, Venue: venue, Scenario: calibration}
 	trial, err := c.reach(ctx, t)
@@ -44,7 +45,7 @@ func (c *campaign) calibrate(ctx context.Context, venue tester.Venue) error {
 		return err
 	}
 	if timing.Real {
-		timing.RoundTrip, timing.Jitter = measureLink(results, scale)
+		timing = measureLink(results, timing)
 	}
 	timing.Shortest = tester.ShortestRoundTrip(c.Netem)
 	c.setup, c.header.Calibration = t.Setup, recordings(t.Results)
@@ -67,6 +68,9 @@ func (c *campaign) reach(ctx context.Context, t *tester.Tester) (tester.Trial, e
 			tester.Open{Role: role, AckTime: time.Second, Credit: 1},
 			tester.Ack{After: t.Timing.Whole(min(t.Timing.Jitter, c.PICS.Timers.T1Min/2))},
 		}}
+		if t.Timing.Real {
+			trial.Script = append(trial.Script, tester.Send{TPDU: osi.DT}, tester.Ack{})
+		}
 		results, err := t.Run(ctx, trial)
 		switch {
 		case err != nil:
@@ -85,24 +89,26 @@ func (c *campaign) reach(ctx context.Context, t *tester.Tester) (tester.Trial, e
 	return tester.Trial{}, first
 }
 
-// measureLink takes the quickest answer as the round trip. The jitter is twice the ninth decile of what was added to that.
-func measureLink(results []*tester.Result, scale clock.Scale) (roundTrip, jitter time.Duration) {
-	var turnarounds, latenesses []time.Duration
-	for _, r := range results {
-		if latenesses = append(latenesses, r.Lateness); r.Turnaround > 0 {
-			turnarounds = append(turnarounds, r.Turnaround)
+// measureLink takes the quickest answer as the round trip. The jitter is twice the ninth decile of
+// what was added to the quickest answer, beyond the stack's tick, or of the tester's lateness.
+func measureLink(results []*tester.Result, timing tester.Timing) tester.Timing {
+	measured := func(of func(*tester.Result) time.Duration) (least, ninthDecile time.Duration) {
+		var spans []time.Duration
+		for _, r := range results {
+			if of(r) > 0 {
+				spans = append(spans, of(r))
+			}
 		}
+		if slices.Sort(spans); len(spans) == 0 {
+			return 0, 0
+		}
+		return spans[0], spans[len(spans)*9/10]
 	}
-	if len(turnarounds) > 0 {
-		roundTrip = slices.Min(turnarounds)
-	}
-	return roundTrip, max(scale.Stack(leastJitter), 2*(ninthDecile(turnarounds)-roundTrip), 2*ninthDecile(latenesses))
-}
-
-func ninthDecile(spans []time.Duration) time.Duration {
-	if len(spans) == 0 {
-		return 0
-	}
-	slices.Sort(spans)
-	return spans[len(spans)*9/10]
+	var slowAnswer, slowResponse time.Duration
+	timing.RoundTrip, slowAnswer = measured(func(r *tester.Result) time.Duration { return r.Turnaround })
+	timing.Response, slowResponse = measured(func(r *tester.Result) time.Duration { return r.Response })
+	_, lateness := measured(func(r *tester.Result) time.Duration { return r.Lateness })
+	added := max(slowAnswer-timing.RoundTrip, slowResponse-timing.Response) - timing.Tick
+	timing.Jitter = max(timing.Scale.Stack(leastJitter), 2*added, 2*lateness)
+	return timing
 }

@@ -110,7 +110,8 @@ func (c *campaign) conduct(ctx context.Context) {
 	c.began = time.Now()
 	c.report()
 	var running sync.WaitGroup
-	for _, s := range c.pending() {
+	scenarios := c.pending()
+	for i, s := range scenarios {
 		play := func() {
 			venue, leave := c.bench.Reserve()
 			defer leave()
@@ -121,7 +122,13 @@ func (c *campaign) conduct(ctx context.Context) {
 		switch {
 		case ctx.Err() != nil:
 		case c.header.Real:
-			running.Go(play)
+			running.Go(func() {
+				select {
+				case <-time.After(c.holdBack(s, i, len(scenarios))):
+					play()
+				case <-ctx.Done():
+				}
+			})
 		default:
 			play()
 		}
@@ -133,6 +140,16 @@ func (c *campaign) conduct(ctx context.Context) {
 			c.journal.Ending.Stopped = cause.Error()
 		}
 	}
+}
+
+// holdBack spreads the starts of real-time scenarios, so that the stack is not swamped.
+// The many that bring T1 down first are also short, and can start later without delaying the end.
+func (c *campaign) holdBack(s features.Scenario, place, of int) time.Duration {
+	const manyScenarios, spread = 150, 1.5
+	if !s.Scouts() {
+		return 0
+	}
+	return c.setup.Timing.Scale.Wall(time.Duration(spread * float64(c.PICS.Timers.T1Max) * float64(place) / float64(max(of, manyScenarios))))
 }
 
 // pending lists the scenarios that still need the stack.

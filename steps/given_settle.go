@@ -77,7 +77,7 @@ func (w *world) settle(count int, from, to string) error {
 
 func (w *world) newSettling(count int, low, high time.Duration) *settling {
 	// A change of a few per cent in T must stand clear of the tolerance.
-	const clearance = 30
+	const clearance = 24
 	low = max(low, min(clearance*w.Tester.Timing.Twins(), high*2/3))
 	s := &settling{low: low, high: high, target: min(2*low, (low+high)/2)}
 	// The usual estimators make T1 about twice the round trip. No two trips are alike, so none is mistaken for another.
@@ -122,7 +122,7 @@ func (s *settling) adjust(scout *tester.Result, t1 time.Duration) {
 		}
 	}
 	shortened := s.trips[0] < planned[0]*3/4 || s.trips[len(s.trips)-1] < planned[len(planned)-1]*3/4
-	if s.added == 0 && s.rescaled == 0 && (t1 > s.high || !shortened) {
+	if s.added == 0 && s.rescaled < 2 && (t1 > s.high || !shortened) {
 		s.rescaled++
 		for i, trip := range s.trips {
 			s.trips[i] = scale(trip, min(float64(s.target)/float64(t1), 2))

@@ -109,6 +109,18 @@ func (s *session) punctual(lateness time.Duration) error {
 	return nil
 }
 
+// responsive notes how long the stack took to send a DT. One that is slower than it was
+// in calibration is short of time, and has seen the round trips around it as longer than they were.
+func (s *session) responsive(response time.Duration) error {
+	s.result.Response = max(s.result.Response, response)
+	delay := response - s.Timing.Response - s.Timing.Tick
+	if limit := latenessLimit * s.Timing.Jitter; delay > limit {
+		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", Seconds(delay), Seconds(limit)))
+	}
+	s.result.Lateness = max(s.result.Lateness, delay)
+	return nil
+}
+
 // emit sends a TPDU that is no part of the script, and so does not cross the netem link.
 func (s *session) emit(c *connection, tpdu osi.TPDU) (*Packet, error) {
 	packet := s.encode(c, tpdu)

@@ -17,10 +17,12 @@ type Result struct {
 	Stop *Stop
 	// Discarded says why the attempt does not count.
 	Discarded string
-	// Lateness is the longest by which the tester missed the time of a packet.
+	// Lateness is the longest by which the tester missed the time of a packet, or the stack was slower than usual.
 	Lateness time.Duration
 	// Turnaround is how long the stack took to answer a packet that needs no thought, if it did.
 	Turnaround time.Duration
+	// Response is the longest that it took to send a DT, on a real clock.
+	Response time.Duration
 
 	// The rest concerns the connection that the script ended on.
 

@@ -22,7 +22,7 @@ func (a Pause) perform(s *session) error {
 type Send struct{ TPDU osi.Type }
 
 func (a Send) perform(s *session) error {
-	c, before := s.on, len(s.on.pending)
+	c, before, asked := s.on, len(s.on.pending), s.now
 	var err error
 	if a.TPDU == osi.ED {
 		err = s.offerExpedited()
@@ -32,8 +32,14 @@ func (a Send) perform(s *session) error {
 	if err != nil {
 		return err
 	}
+	if s.Echo {
+		// The tester may have had to wait for credit.
+		asked = s.now
+	}
 	came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > before })
 	switch {
+	case came && s.Timing.Real && before == 0 && a.TPDU == osi.DT:
+		return s.responsive(c.pending[0].copies[0].At - asked)
 	case came:
 		return nil
 	case before > 0 && (err == nil || stoppedBy(err, Premature)):

@@ -12,9 +12,9 @@ type Timing struct {
 	Scale clock.Scale
 	// Tick is the granularity of the stack's clock.
 	Tick time.Duration
-	// RoundTrip and Jitter are measured on a real link, and 0 on a virtual clock.
-	RoundTrip, Jitter time.Duration
-	// Lateness is how far the tester has missed a planned round trip. It adds to the error of samples, not of timeouts.
+	// RoundTrip, Jitter and the stack's usual Response to a TSDU are measured on a real link, and 0 on a virtual clock.
+	RoundTrip, Jitter, Response time.Duration
+	// Lateness is how far a planned round trip may have been missed. It adds to the error of samples, not of timeouts.
 	Lateness time.Duration
 	// Shortest is the shortest round trip that the netem link can be relied on to give.
 	Shortest time.Duration
