@@ -10,6 +10,7 @@ import (
 
 	"github.com/atnconform/atnconform/features"
 	"github.com/atnconform/atnconform/harness/bench"
+	"github.com/atnconform/atnconform/harness/clock"
 	"github.com/atnconform/atnconform/harness/tester"
 	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/steps"
@@ -38,12 +39,9 @@ type played struct {
 	trials []*tester.Result
 }
 
-// Beyond these scales, a host's own delays are longer than the timers under test, or a campaign takes years.
-const slowestClock, fastestClock = 0.001, 10_000
-
 func newCampaign(config Config, h header) (*campaign, error) {
-	if !(h.TimeScale >= slowestClock && h.TimeScale <= fastestClock) {
-		return nil, fmt.Errorf("the time scale must lie between %v and %v", slowestClock, fastestClock)
+	if err := clock.Scale(h.TimeScale).Check(); err != nil {
+		return nil, err
 	}
 	suite, err := features.Embedded()
 	if err != nil {

@@ -12,8 +12,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newAnalyzeCommand) }
-
 type analyzeFlags struct {
 	pics, out string
 	verbose   bool
@@ -82,7 +80,7 @@ func (f *analyzeFlags) run(cmd *cobra.Command, names []string) (err error) {
 	// The verdict is printed first, so that a full disk does not lose it.
 	err = report.Print(cmd.OutOrStdout(), f.verbose)
 	if folder != nil {
-		err = errors.Join(err, saveAnalysis(cmd, report, folder))
+		err = errors.Join(err, saveReport(cmd, folder, report.Files))
 	}
 	switch {
 	case err != nil:
@@ -121,15 +119,4 @@ func (f *analyzeFlags) configure() (err error) {
 	statement, err := pics.Load(f.pics)
 	f.options.PICS = &statement
 	return err
-}
-
-func saveAnalysis(cmd *cobra.Command, report reports.Analysis, folder *reports.Folder) error {
-	files, err := report.Files()
-	if err != nil {
-		return err
-	}
-	if err := folder.Write(files); err != nil {
-		return err
-	}
-	return folder.Commit(cmd.ErrOrStderr())
 }

@@ -13,8 +13,6 @@ import (
 	"github.com/atnconform/atnconform/pics"
 )
 
-func init() { commands = append(commands, newCheckAdapterCommand) }
-
 type checkAdapterFlags struct {
 	iut, pics, link, bind string
 	transcript            bool

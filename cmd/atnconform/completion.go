@@ -8,8 +8,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func init() { commands = append(commands, newCompletionCommand) }
-
 // newCompletionCommand replaces cobra's own, which answers an unknown shell with its help and exit code 0.
 func newCompletionCommand() *cobra.Command {
 	return &cobra.Command{

@@ -3,7 +3,6 @@ package main
 import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
-	"github.com/spf13/cobra"
 )
 
 var _ = Describe("completion", func() {
@@ -29,12 +28,8 @@ var _ = Describe("completion", func() {
 
 var _ = Describe("help", func() {
 	It("has a worked example for every command", func() {
-		var pending []*cobra.Command
-		for _, command := range commands {
-			pending = append(pending, command())
-		}
-		for ; len(pending) > 0; pending = append(pending[1:], pending[0].Commands()...) {
-			Expect(pending[0].Example).To(ContainSubstring("atnconform " + pending[0].CommandPath()))
+		for pending := newRootCommand().Commands(); len(pending) > 0; pending = append(pending[1:], pending[0].Commands()...) {
+			Expect(pending[0].Example).To(ContainSubstring(pending[0].CommandPath()))
 		}
 	})
 })

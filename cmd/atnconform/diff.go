@@ -6,8 +6,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newDiffCommand) }
-
 func newDiffCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "diff OLD NEW",

@@ -14,8 +14,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newInteropCommand) }
-
 type interopFlags struct {
 	config                    interop.Config
 	adapter                   iut.Options
@@ -89,23 +87,12 @@ func (f *interopFlags) run(cmd *cobra.Command) error {
 	// The verdict is printed first, so that a full disk does not lose it.
 	err = report.Print(cmd.OutOrStdout(), f.verbose)
 	if folder != nil {
-		err = errors.Join(err, saveInterop(cmd, report, folder))
+		err = errors.Join(err, saveReport(cmd, folder, report.Files))
 	}
 	if err != nil {
 		return err
 	}
 	return exitFor(result.Verdict)
-}
-
-func saveInterop(cmd *cobra.Command, report reports.Interop, folder *reports.Folder) error {
-	files, err := report.Files()
-	if err != nil {
-		return err
-	}
-	if err := folder.Write(files); err != nil {
-		return err
-	}
-	return folder.Commit(cmd.ErrOrStderr())
 }
 
 func (f *interopFlags) configure() error {

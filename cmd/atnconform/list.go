@@ -14,8 +14,6 @@ import (
 	"github.com/atnconform/atnconform/pics"
 )
 
-func init() { commands = append(commands, newListCommand) }
-
 func newListCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "list",

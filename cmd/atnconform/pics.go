@@ -14,8 +14,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newPICSCommand) }
-
 func newPICSCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "pics",

@@ -9,10 +9,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-var commands []func() *cobra.Command
-
-// execute runs one command line and returns its exit code.
-func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) exitCode {
+func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "atnconform",
 		Short:         "Judge an ATN class 4 transport stack against SARPs 5.5.2.6",
@@ -20,9 +17,16 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	for _, command := range commands {
-		root.AddCommand(command())
-	}
+	root.AddCommand(
+		newRunCommand(), newListCommand(), newVerifyCommand(), newDiffCommand(), newPICSCommand(), newSelftestCommand(),
+		newCheckAdapterCommand(), newServeCommand(), newInteropCommand(), newAnalyzeCommand(), newStudyCommand(), newCompletionCommand(),
+	)
+	return root
+}
+
+// execute runs one command line and returns its exit code.
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) exitCode {
+	root := newRootCommand()
 	root.SetArgs(args)
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -34,6 +38,9 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	}
 	if code, judged := errors.AsType[exitCode](err); judged {
 		return code
+	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted before there was a result")
 	}
 	fmt.Fprintln(stderr, "atnconform:", err)
 	return exitUsage

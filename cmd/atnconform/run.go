@@ -18,8 +18,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newRunCommand) }
-
 // The evidence in a run's report folder.
 const (
 	captureFile = "evidence.pcapng"
@@ -105,7 +103,11 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	defer saved.close()
 	f.config.Checkpoint, f.config.Resume = saved, saved.earlier
 	return f.judge(cmd, func(result *harness.Result, report reports.Run) error {
-		if err := saveRun(cmd, folder, result, report); err != nil || result.Interrupted {
+		evidence := func() (reports.Files, error) {
+			e, err := result.Evidence()
+			return reports.Files{captureFile: e.Capture, journalFile: e.Journal}, err
+		}
+		if err := saveReport(cmd, folder, report.Files, evidence); err != nil || result.Interrupted {
 			return err
 		}
 		return saved.remove()
@@ -146,22 +148,6 @@ func (f *runFlags) exit(result *harness.Result) error {
 		overall = verdict.Fail
 	}
 	return exitFor(overall)
-}
-
-func saveRun(cmd *cobra.Command, folder *reports.Folder, result *harness.Result, report reports.Run) error {
-	files, err := report.Files()
-	if err != nil {
-		return err
-	}
-	evidence, err := result.Evidence()
-	if err != nil {
-		return err
-	}
-	files[captureFile], files[journalFile] = evidence.Capture, evidence.Journal
-	if err := folder.Write(files); err != nil {
-		return err
-	}
-	return folder.Commit(cmd.ErrOrStderr())
 }
 
 func (f *runFlags) configure() (err error) {

@@ -9,8 +9,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newSelftestCommand) }
-
 func newSelftestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "selftest [VARIANT]...",

@@ -8,20 +8,17 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/atnconform/atnconform/harness/clock"
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/refstack/variants"
 	"github.com/atnconform/atnconform/harness/serve"
 	"github.com/atnconform/atnconform/pics"
 )
 
-func init() { commands = append(commands, newServeCommand) }
-
 const (
 	// The responder's default address is an invented aircraft's.
 	responderNSAP = "4700274158585800c0ffee000000000000000101"
 	responderTSEL = "\x02\x02"
-
-	slowestServedClock, fastestServedClock = 0.001, 10_000
 )
 
 type serveFlags struct {
@@ -73,13 +70,11 @@ every connection on its link, and sends each TSDU back.`,
 
 func (f *serveFlags) check(changed func(flag string) bool) error {
 	needsRealClock := f.link != "" || changed("time-scale")
-	switch clock := iut.Clock(f.clock); {
-	case clock != "" && clock != iut.Virtual && clock != iut.Real:
+	switch named := iut.Clock(f.clock); {
+	case named != "" && named != iut.Virtual && named != iut.Real:
 		return fmt.Errorf("--clock %q: want virtual or real", f.clock)
-	case clock == iut.Virtual && needsRealClock:
+	case named == iut.Virtual && needsRealClock:
 		return errors.New("--link and --time-scale need a real clock")
-	case !(f.timeScale >= slowestServedClock && f.timeScale <= fastestServedClock):
-		return fmt.Errorf("--time-scale must lie between %v and %v", slowestServedClock, fastestServedClock)
 	case f.bind != "" && f.link == "":
 		return errors.New("--bind is this end of a --link; an adapter's TCP port is --listen")
 	case f.echo && f.listen != "":
@@ -95,7 +90,7 @@ func (f *serveFlags) check(changed func(flag string) bool) error {
 	case needsRealClock:
 		f.clock = string(iut.Real)
 	}
-	return nil
+	return clock.Scale(f.timeScale).Check()
 }
 
 func (f *serveFlags) run(cmd *cobra.Command) error {

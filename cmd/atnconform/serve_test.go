@@ -135,7 +135,7 @@ var _ = Describe("serve", func() {
 		},
 		Entry("an unknown clock", "virtual or real", "--clock", "sundial"),
 		Entry("a link on a virtual clock", "need a real clock", "--clock", "virtual", "--link", "udp:"),
-		Entry("a clock that stands", "--time-scale must lie", "--time-scale", "0"),
+		Entry("a clock that stands", "time scale must lie", "--time-scale", "0"),
 		Entry("--bind alone", "--listen", "--bind", "0"),
 		Entry("an adapter whose link has no far end", "the harness's address", "--link", "udp:"),
 		Entry("a responder with no link", "needs a --link", "--echo"),

@@ -9,8 +9,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newStudyCommand) }
-
 func newStudyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "study",

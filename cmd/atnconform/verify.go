@@ -12,8 +12,6 @@ import (
 	"github.com/atnconform/atnconform/reports"
 )
 
-func init() { commands = append(commands, newVerifyCommand) }
-
 func newVerifyCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "verify DIR",

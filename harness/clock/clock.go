@@ -1,10 +1,22 @@
 // Package clock relates a stack's time to the wall clock, and waits punctually.
 package clock
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Scale is how many times faster than the wall clock a stack's clock runs.
 type Scale float64
+
+// Check refuses a scale at which a host's own delays outlast the timers under test, or a campaign takes years.
+func (s Scale) Check() error {
+	const slowest, fastest = 0.001, 10_000
+	if s >= slowest && s <= fastest {
+		return nil
+	}
+	return fmt.Errorf("the time scale must lie between %v and %v", slowest, fastest)
+}
 
 // Stack converts a span of the wall clock to the stack's time.
 func (s Scale) Stack(wall time.Duration) time.Duration {
