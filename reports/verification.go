@@ -26,8 +26,9 @@ type Verification struct {
 	// Mismatches are what is wrong with the folder, and Unchecked what this version cannot tell.
 	Mismatches, Unchecked []string
 
-	dir, toolVersion string
-	judged           *Run
+	// madeBy is the version that the report names, and toolVersion this one.
+	dir, madeBy, toolVersion string
+	judged                   *Run
 }
 
 // OpenVerification checks a folder's checksums and reads its files, of which it returns none if one is missing.
@@ -42,7 +43,10 @@ func OpenVerification(dir, toolVersion string, evidence ...string) (*Verificatio
 			return nil, nil, err
 		}
 	}
-	var stated struct{ Kind string }
+	var stated struct {
+		Kind  string
+		Setup verdict.Setup
+	}
 	switch _ = json.Unmarshal(stored[JSONFile], &stated); { // Compare reports a damaged file
 	case len(stored) == 0:
 		return nil, nil, fmt.Errorf("%s holds no report; give the --out folder of a run", dir)
@@ -50,6 +54,7 @@ func OpenVerification(dir, toolVersion string, evidence ...string) (*Verificatio
 		return nil, nil, fmt.Errorf("%s holds a report of %q, and only that of a run can be verified", dir, stated.Kind)
 	}
 	var err error
+	v.madeBy = stated.Setup.ToolVersion
 	if v.Mismatches, err = CheckSums(dir, names...); err != nil {
 		return nil, nil, err
 	}
@@ -72,7 +77,7 @@ func readLimited(path string) ([]byte, error) {
 
 // Compare holds the stored files against a campaign that was judged again.
 func (v *Verification) Compare(judged Run, stored Files) error {
-	v.judged = &judged
+	v.judged, v.madeBy = &judged, judged.Campaign.Setup.ToolVersion
 	var claimed verdict.Campaign
 	if err := json.Unmarshal(stored[JSONFile], &claimed); err != nil {
 		v.Mismatches = append(v.Mismatches, fmt.Sprintf("%s cannot be read: %v", JSONFile, err))
@@ -90,15 +95,21 @@ func (v *Verification) Compare(judged Run, stored Files) error {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(lenient)) {
-		switch made := judged.Campaign.Setup.ToolVersion; {
-		case bytes.Equal(stored[name], lenient[name]), bytes.Equal(stored[name], strict[name]), name == JSONFile && len(differences) > 0:
-		case made != v.toolVersion:
-			v.Unchecked = append(v.Unchecked, fmt.Sprintf("%s is not as this version writes it; atnconform %s wrote it, and can check it", name, made))
-		default:
-			v.Mismatches = append(v.Mismatches, name+" is not what the evidence gives")
+		same := bytes.Equal(stored[name], lenient[name]) || bytes.Equal(stored[name], strict[name])
+		if explained := name == JSONFile && len(differences) > 0; !same && !explained {
+			v.Object(name + " is not what the evidence gives")
 		}
 	}
 	return nil
+}
+
+// Object notes a mismatch, unless another version made the report, since that may have sent or written other things.
+func (v *Verification) Object(complaint string) {
+	if v.madeBy == v.toolVersion || v.madeBy == "" {
+		v.Mismatches = append(v.Mismatches, complaint)
+	} else {
+		v.Unchecked = append(v.Unchecked, fmt.Sprintf("By this version, %s; atnconform %s made the report, and must check that", complaint, v.madeBy))
+	}
 }
 
 func campaignDifferences(claimed, judged verdict.Campaign) (found []string) {

@@ -100,6 +100,10 @@ func (w *world) notBelow() error {
 	if err != nil {
 		return err
 	}
+	if f.tolerance >= w.lower() {
+		w.report(f, verdict.NotApplicable, "the lower bound lies within the tolerance of 0, so no timeout could be seen to break it")
+		return nil
+	}
 	bounded := seen >= w.lower()-f.tolerance
 	if !bounded && w.tableBounds() {
 		if held, err := w.supportAt(seen); err != nil {
@@ -134,6 +138,13 @@ func (w *world) restsAt(name string) error {
 			return nil
 		}
 	}
-	w.judge(f, near(seen, bound, f.tolerance))
+	switch met := near(seen, bound, f.tolerance); {
+	case met && w.tableBounds() && f.tolerance > bound/4:
+		w.report(f, inconclusive, "the tolerance is more than a quarter of the bound, and too wide to tell it from another")
+	case met && f.tolerance >= bound:
+		w.report(f, verdict.NotApplicable, "the bound lies within the tolerance of 0")
+	default:
+		w.judge(f, met)
+	}
 	return nil
 }

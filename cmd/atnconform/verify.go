@@ -54,7 +54,7 @@ func verify(cmd *cobra.Command, dir string) (*reports.Verification, error) {
 	case errors.Is(err, harness.ErrOtherSuite):
 		v.Unchecked = append(v.Unchecked, err.Error()+", so only the checksums were checked")
 	case err != nil:
-		v.Mismatches = append(v.Mismatches, err.Error())
+		v.Object(err.Error())
 	default:
 		return v, v.Compare(reports.Run{Campaign: result.Campaign, PICS: declared, Table: table}, stored)
 	}

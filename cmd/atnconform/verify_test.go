@@ -69,6 +69,14 @@ var _ = Describe("verify", func() {
 		Expect(got.stdout).To(ContainSubstring("another version of the suite"))
 	})
 
+	It("opens what the first release stored, and calls none of it forged", func() {
+		const stored = "testdata/format-1"
+		Expect(atnconform("verify", stored).code).To(BeElementOf(exitPass, exitInconclusive))
+		Expect(atnconform("diff", stored, stored).code).To(Equal(exitPass))
+		again := atnconform("run", "--pics", stored+"/pics.yaml", "--table", stored+"/table.yaml", "--clause", "5.5.2.6.5")
+		Expect(again.code).To(Equal(exitPass))
+	})
+
 	It("takes a folder with no report as wrong usage", func() {
 		Expect(atnconform("verify", GinkgoT().TempDir()).code).To(Equal(exitUsage))
 	})
