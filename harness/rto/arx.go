@@ -25,12 +25,12 @@ type arx struct {
 // arxDeviationGain is 1 - β of the paper's equation 2.
 const arxDeviationGain = 0.25
 
-// NewHaeriRad returns the predictor of "TCP Retransmission Timer Adjustment
+// newHaeriRad returns the predictor of "TCP Retransmission Timer Adjustment
 // Mechanism Using System Identification": an ARX model of orders na and nb
 // (neither negative), fitted by recursive least squares with forgetting factor
 // lambda. The timeout is the prediction plus k mean deviations of its error.
 // The paper gives no initial state; this one starts as RFC 6298 does.
-func NewHaeriRad(na, nb int, lambda, k float64) Estimator {
+func newHaeriRad(na, nb int, lambda, k float64) Estimator {
 	regressor := make([]float64, na+nb)
 	return &arx{
 		fit: newLeastSquares(na+nb, lambda), multiplier: k,

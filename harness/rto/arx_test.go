@@ -1,6 +1,7 @@
 package rto_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -62,7 +63,7 @@ func worstErrorOnPlant(predictor rto.Estimator, sent float64) (worst float64) {
 var _ = Describe("Haeri and Rad's predictor", func() {
 	DescribeTable("agrees with batch least squares",
 		func(na, nb int, lambda float64) {
-			predictor, random := rto.NewHaeriRad(na, nb, lambda, 4), rand.New(rand.NewPCG(3, 3))
+			predictor, random := named(fmt.Sprintf("haeri-rad:na=%d,nb=%d,lambda=%g", na, nb, lambda)), rand.New(rand.NewPCG(3, 3))
 			rtt, sent := []float64{1}, []float64{0}
 			for k := range 80 {
 				predictor.Observe(rto.Sample{RTT: seconds(rtt[k]), Sent: seconds(sent[k])})

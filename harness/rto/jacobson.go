@@ -27,30 +27,30 @@ type Jacobson struct {
 // rfc1122InitialTimeout is what RFC 1122 has the initial deviation yield.
 const rfc1122InitialTimeout = 3 * time.Second
 
-// NewJacobson returns the estimator of "Congestion Avoidance and Control",
+// newJacobson returns the estimator of "Congestion Avoidance and Control",
 // started from zero: the SARPs' formula without AR.
-func NewJacobson() *Jacobson {
+func newJacobson() *Jacobson {
 	return &Jacobson{MeanGain: 1.0 / 8, DeviationGain: 1.0 / 4, Multiplier: 4}
 }
 
 // NewSARPs returns the estimator that 5.5.2.6.3.2 recommends.
 func NewSARPs() *Jacobson {
-	j := NewJacobson()
+	j := newJacobson()
 	j.AddRemoteAck = true
 	return j
 }
 
-// NewRFC1122 returns Jacobson's estimator with the initial values of RFC 1122.
-func NewRFC1122() *Jacobson {
-	j := NewJacobson()
+// newRFC1122 returns Jacobson's estimator with the initial values of RFC 1122.
+func newRFC1122() *Jacobson {
+	j := newJacobson()
 	j.InitialDeviation = duration(float64(rfc1122InitialTimeout) / j.Multiplier)
 	return j
 }
 
-// NewRFC6298 returns the estimator of RFC 6298 for a clock of negligible
+// newRFC6298 returns the estimator of RFC 6298 for a clock of negligible
 // granularity. The RFC's floor of one second is a bound, and so the caller's.
-func NewRFC6298() *Jacobson {
-	j := NewJacobson()
+func newRFC6298() *Jacobson {
+	j := newJacobson()
 	j.SeedFromFirst = true
 	return j
 }

@@ -14,22 +14,22 @@ type scaledMean struct {
 	mean    float64
 }
 
-// NewRFC793 returns TCP's first estimator. Alpha is the weight of the old mean
+// newRFC793 returns TCP's first estimator. Alpha is the weight of the old mean
 // (the RFC suggests 0.8 to 0.9), and beta multiplies the mean (1.3 to 2).
-func NewRFC793(alpha, beta float64) Estimator {
+func newRFC793(alpha, beta float64) Estimator {
 	return &scaledMean{gain: 1 - alpha, multiplier: beta}
 }
 
-// NewProposal1995 returns the estimator of "Minimal solution for Congestion
+// newProposal1995 returns the estimator of "Minimal solution for Congestion
 // Management". Alpha is the weight of the new sample (it recommends 0.1), and
 // beta, which it leaves open, multiplies the mean.
-func NewProposal1995(alpha, beta float64) Estimator {
+func newProposal1995(alpha, beta float64) Estimator {
 	return &scaledMean{gain: alpha, multiplier: beta, seedWithRemoteAck: true}
 }
 
-// NewEdgeHinchley returns the estimator of "A Survey of End-to-End Retransmission
+// newEdgeHinchley returns the estimator of "A Survey of End-to-End Retransmission
 // Techniques": the old mean weighs m times the sample, and the timeout is n means.
-func NewEdgeHinchley(m, n float64) Estimator {
+func newEdgeHinchley(m, n float64) Estimator {
 	return &scaledMean{gain: 1 / (m + 1), multiplier: n}
 }
 

@@ -1,6 +1,7 @@
 package rto_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -69,7 +70,7 @@ var _ = Describe("An estimator", func() {
 
 	DescribeTable("has the variance ratio 1/(2m+1) of Edge and Hinchley's Appendix 1",
 		func(m float64) {
-			estimator, random := rto.NewEdgeHinchley(m, 2), rand.New(rand.NewPCG(2, 2))
+			estimator, random := named(fmt.Sprintf("edge-hinchley:m=%g", m)), rand.New(rand.NewPCG(2, 2))
 			var samples, means []float64
 			for range 200_000 {
 				rtt := random.ExpFloat64()
