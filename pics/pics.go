@@ -70,3 +70,6 @@ type Table struct {
 	W                    Range[time.Duration]
 	N                    Range[int]
 }
+
+// CoarseTick reports whether the clock is coarser than any that the suite is proved against.
+func (t Timers) CoarseTick() bool { return t.Granularity > time.Second }

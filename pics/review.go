@@ -121,7 +121,9 @@ func (r *Review) reviewConsistency() {
 	}
 	remark(t.T1Min == t.T1Max, "timers.t1_min", "equals t1_max, so T1 cannot be seen to adapt or to double; widen the bounds")
 	remark(t.T1Min == 0, "timers.t1_min", "is zero, which bounds nothing; state the least T1 that the stack can use")
-	remark(t.T1Min > 0 && t.Granularity > t.T1Min, "timers.granularity", "is longer than t1_min, which such a clock cannot time; check its unit")
+	beyondBound := t.T1Min > 0 && t.Granularity > t.T1Min
+	remark(beyondBound, "timers.granularity", "is longer than t1_min, which such a clock cannot time; check its unit")
+	remark(t.CoarseTick() && !beyondBound, "timers.granularity", "is longer than 1s, and a timer that is wrong by two ticks can pass; check its unit")
 	remark(t.MaxTransmissions == 1, "timers.max_transmissions", "is 1, so nothing is sent again and T1 cannot be measured; test with 3 or more")
 	remark(t.MaxTransmissions == 2, "timers.max_transmissions", "is 2, so no TPDU shows two timeouts to compare; test with 3 or more")
 	remark(p.Profile == AirGround && t.MaxExpectedRTT != 0, "timers.max_expected_rtt", "is not used by the air-ground profile; remove it, or check the profile")

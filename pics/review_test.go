@@ -46,6 +46,8 @@ var _ = Describe("the static review", func() {
 		Entry("ground/ground, starting at the round trip", groundGround("100s"), "violation 5.5.2.6.5.7 line 16"),
 		Entry("bounds that leave no room", append(groundGround("9s"), " 1s", " 100s", "400s", "100s"), "remark line 17"),
 		Entry("a tick above the lower bound", []string{"10ms", "11"}, "remark line 20"),
+		Entry("the coarsest usual tick", []string{"10ms", "1"}),
+		Entry("a tick that could hide a fault", []string{"10ms", "6"}, "remark line 20"),
 		Entry("a signal without a window", []string{"congestion_window: no", "congestion_signal: yes"}, "remark line 11"),
 		Entry("half an address", []string{`"0202"`, ""}, "remark line 12"),
 	)

@@ -143,7 +143,19 @@ func (r Run) banner() page.Banner {
 		verdicts = append(verdicts, c.Verdict)
 	}
 	detail := fmt.Sprintf("Clauses: %s. Scenarios: %s.", tally(verdicts), tally(scenarioVerdicts(r.Campaign.Clauses...)))
-	return page.Banner{Verdict: r.Campaign.Verdict, Headline: r.qualified(r.headline()), Detail: detail}
+	return page.Banner{Verdict: r.Campaign.Verdict, Headline: r.qualified(r.headline()), Detail: joinStated("\n", r.takenOnTrust(), detail)}
+}
+
+// takenOnTrust names what a pass of ATN6 owes to the PICS alone, since a modest PICS could hide a fault.
+func (r Run) takenOnTrust() string {
+	if r.aprlVerdict() != verdict.Pass {
+		return ""
+	}
+	p := r.PICS
+	untested := joinStated(", ", when(!p.Initiator, "the initiator role"), when(!p.Responder, "the responder role"),
+		when(!p.ExpeditedData, "expedited data"), when(p.MaxConnections == 1, "two connections at once"))
+	return joinStated("\n", when(untested != "", "Not claimed in the PICS, and so not tested: "+untested+"."),
+		when(p.Timers.CoarseTick(), "The PICS declares a clock tick of "+page.Seconds(p.Timers.Granularity.Seconds())+", so a timer that is wrong by two ticks can pass."))
 }
 
 func (r Run) notes() []page.Block {

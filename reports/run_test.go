@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -101,6 +102,16 @@ var _ = Describe("the report of a run", func() {
 		Expect(pics.ParseTable(TableFile, files[TableFile])).To(Equal(run.Table))
 	})
 
+	It("is verified without vouching for a page that was put beside it", func() {
+		files := rendered(run)
+		files["certificate.html"] = []byte("PASS")
+		v, _, err := OpenVerification(folderWith(files), "1.0")
+		Expect(err).NotTo(HaveOccurred())
+		var out strings.Builder
+		Expect(v.Print(&out)).To(Succeed())
+		Expect(out.String()).To(ContainSubstring("not checked: certificate.html.\n"))
+	})
+
 	It("is the same each time", func() {
 		Expect(rendered(run)).To(Equal(rendered(sampleRun(""))))
 	})
@@ -136,6 +147,19 @@ var _ = Describe("the report of a run", func() {
 			Expect(form).To(And(ContainSubstring("partial run, time scaled 50 times"), ContainSubstring("draft of SARPs"), ContainSubstring(run.Table.Provenance)))
 		}
 		Expect(string(files[CucumberFile])).To(ContainSubstring("partial run"))
+	})
+
+	It("says beside a pass of ATN6 what the PICS kept from being tested", func() {
+		const untested, coarse = "not tested: the responder role, expedited data, two connections at once.", "clock tick of 6 s"
+		run.PICS.MaxConnections, run.PICS.Timers.Granularity = 1, 6*time.Second
+		Expect(printed(run, false)).NotTo(ContainSubstring(untested))
+		run.Campaign.Verdict, run.Campaign.Clauses = verdict.Pass, []verdict.Clause{{ID: aprlEntry, Verdict: verdict.Pass}}
+		files := rendered(run)
+		for _, form := range []string{string(files[HTMLFile]), string(files[MarkdownFile]), printed(run, false)} {
+			Expect(form).To(And(ContainSubstring(untested), ContainSubstring(coarse)))
+		}
+		run.PICS.Responder, run.PICS.ExpeditedData, run.PICS.MaxConnections, run.PICS.Timers.Granularity = true, true, 0, time.Second
+		Expect(printed(run, false)).NotTo(ContainSubstring("PICS"))
 	})
 
 	DescribeTable("claims conformance only if ATN6 passed",

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/pics"
@@ -29,6 +30,8 @@ type Verification struct {
 	// madeBy is the version that the report names, and toolVersion this one.
 	dir, madeBy, toolVersion string
 	judged                   *Run
+	// foreign names what else the folder holds, which a reader might take for a part of the report.
+	foreign []string
 }
 
 // OpenVerification checks a folder's checksums and reads its files, of which it returns none if one is missing.
@@ -50,7 +53,7 @@ func OpenVerification(dir, toolVersion string, evidence ...string) (*Verificatio
 	switch _ = json.Unmarshal(stored[JSONFile], &stated); { // Compare reports a damaged file
 	case len(stored) == 0:
 		return nil, nil, fmt.Errorf("%s holds no report; give the --out folder of a run", dir)
-	case stated.Kind != "" && stated.Kind != "run" && stored[CucumberFile] == nil:
+	case stated.Kind != "" && stated.Kind != runKind && stored[CucumberFile] == nil:
 		return nil, nil, fmt.Errorf("%s holds a report of %q, and only that of a run can be verified", dir, stated.Kind)
 	}
 	var err error
@@ -58,10 +61,23 @@ func OpenVerification(dir, toolVersion string, evidence ...string) (*Verificatio
 	if v.Mismatches, err = CheckSums(dir, names...); err != nil {
 		return nil, nil, err
 	}
+	if v.foreign, err = filesBesides(dir, append(names, SumsFile)); err != nil {
+		return nil, nil, err
+	}
 	if len(stored) < len(names) {
 		v.Mismatches, stored = append(v.Mismatches, "a file is missing, so the campaign cannot be judged again"), nil
 	}
 	return v, stored, nil
+}
+
+func filesBesides(dir string, known []string) (others []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if name := entry.Name(); !slices.Contains(known, name) && !strings.HasPrefix(name, ".") {
+			others = append(others, name)
+		}
+	}
+	return others, err
 }
 
 func readLimited(path string) ([]byte, error) {
@@ -165,9 +181,10 @@ func (v *Verification) Print(w io.Writer) error {
 		if blocks = append(blocks, facts); r.Table != pics.DefaultTable() {
 			blocks = append(blocks, page.Note("The campaign was judged against a Table 5.5-1 of its own, which is in "+TableFile+"."))
 		}
-		for _, note := range r.Campaign.Notes {
-			blocks = append(blocks, page.Note(note))
-		}
+		blocks = append(append(blocks, page.Text(r.takenOnTrust())), r.notes()...)
+	}
+	if len(v.foreign) > 0 {
+		blocks = append(blocks, page.Note("No part of the report, and not checked: "+strings.Join(v.foreign, ", ")+"."))
 	}
 	for _, text := range slices.Concat(v.Mismatches, v.Unchecked) {
 		blocks = append(blocks, page.Text(text))
