@@ -40,10 +40,12 @@ for platform in $platforms; do
 	os=${platform%/*} arch=${platform#*/}
 	name=atnconform-$version-$os-$arch
 	echo "building $name" >&2
-	mkdir -p "$stage/$name/examples/c"
+	mkdir -p "$stage/$name/examples/c" "$stage/$name/features"
 	CGO_ENABLED=0 GOOS=$os GOARCH=$arch go -C "$root" build -trimpath \
 		-ldflags "-s -w -X main.release=$version" -o "$stage/$name/" ./cmd/atnconform
 	cp -R "$root/README.md" "$root/docs" "$stage/$name/"
+	cp "$root"/features/*.feature "$stage/$name/features/"
+	cp -R "$root/examples/gate" "$stage/$name/examples/"
 	(cd "$root/examples/c" && cp -R README.md Makefile tp4.pics.yaml kit tp4 "$stage/$name/examples/c/")
 	case $os in
 	windows) (cd "$stage" && zip -qrX "archives/$name.zip" "$name") ;;
