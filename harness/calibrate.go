@@ -15,6 +15,7 @@ const (
 	calibration = "calibration"
 	// calibrationTrials is enough for the ninth decile to mean something.
 	calibrationTrials = 30
+	calibrationRounds = 3
 	// leastJitter is what a busy host adds now and then, however calm it was during calibration.
 	leastJitter = 5 * time.Millisecond
 	// assumedJitter stands in until the jitter has been measured.
@@ -31,21 +32,23 @@ func (u unanswered) Error() string { return "the IUT could not be reached: " + u
 func (c *campaign) calibrate(ctx context.Context, venue tester.Venue) error {
 	scale := clock.Scale(c.header.TimeScale)
 	timing := tester.Timing{Real: c.header.Real, Scale: scale, Tick: max(c.PICS.Timers.Granularity, time.Millisecond)}
-	count := 1
 	if timing.Real {
-		timing.Jitter, timing.Response, count = scale.Stack(assumedJitter), c.PICS.Timers.T1Max, calibrationTrials
+		timing.Jitter, timing.Response = scale.Stack(assumedJitter), c.PICS.Timers.T1Max
 	}
 	t := &tester.Tester{Setup: tester.Setup{PICS: c.PICS, Timing: timing, Seed: c.header.Seed, Echo: c.header.Echo}, Venue: venue, Scenario: calibration}
 	trial, err := c.reach(ctx, t)
 	if err != nil {
 		return err
 	}
-	results, err := t.Run(ctx, slices.Repeat([]tester.Trial{trial}, count-1)...)
-	if err != nil {
-		return err
-	}
-	if timing.Real {
-		timing = measureLink(results, timing)
+	// A stall would widen every tolerance of the campaign, so a rough round is not taken as the last word.
+	for round := 0; timing.Real && round < calibrationRounds && (round == 0 || timing.Jitter > 2*scale.Stack(leastJitter)); round++ {
+		results, err := t.Run(ctx, slices.Repeat([]tester.Trial{trial}, calibrationTrials)...)
+		if err != nil {
+			return err
+		}
+		if measured := measureLink(results, timing); round == 0 || measured.Jitter < timing.Jitter {
+			timing = measured
+		}
 	}
 	timing.Shortest = tester.ShortestRoundTrip(c.Netem)
 	c.setup, c.header.Calibration = t.Setup, recordings(t.Results)

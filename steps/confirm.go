@@ -16,6 +16,7 @@ const (
 func (p *performance) confirmed() (Outcome, error) {
 	var passes, breaches, doubts int
 	for attempt := 1; ; attempt++ {
+		p.provisional = breaches == 0
 		before := len(p.Tester.Results)
 		outcome, err := p.attempt()
 		made := p.Tester.Results[before:]

@@ -67,6 +67,8 @@ type performance struct {
 	ctx      context.Context
 	scenario features.Scenario
 	lessons  lessons
+	// provisional says that a breach will be played again, so no long search need be made for an excuse yet.
+	provisional bool
 }
 
 // attempt plays the scenario, and starts it again if that teaches something that the script depends on.

@@ -115,7 +115,7 @@ func (w *world) excuse(chain []tester.Interval) (string, error) {
 			return "T1 changed when the resent DT was acknowledged, which is for 5.5.2.6.4.2 to judge", nil
 		}
 	}
-	if after.Length > 2*before {
+	if after.Length > 2*before || w.provisional {
 		return "", nil
 	}
 	top, err := w.findCeiling()

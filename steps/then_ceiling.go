@@ -93,7 +93,7 @@ func (w *world) notAbove() error {
 		return err
 	}
 	bounded := seen <= w.upper()+f.tolerance
-	if !bounded && w.tableBounds() && !w.probed[0].Intervals[0].Unended {
+	if !bounded && !w.provisional && w.tableBounds() && !w.probed[0].Intervals[0].Unended {
 		top, err := w.findCeiling()
 		if err != nil {
 			return err
