@@ -3,14 +3,24 @@ Feature: 5.5.2.6.5.2 Both bounds can be configured
   The lower and the upper bound of T1 are settings. Each is set to a new value
   here, inside the range of the PICS, and must then take effect.
 
-  Scenario: A configured lower bound takes effect
+  Scenario Outline: A configured lower bound takes effect, on a connection that the <opener> opened
     Given the IUT is configured with bounds 10% and 40% of the way from its lower bound to its upper bound
-    And a connection opened by either end
+    And a connection opened by the <opener>
     And the tester announces an acknowledgement time of 1% of the lower bound
     When the tester acknowledges it after 2% of the lower bound
     And the tester acknowledges 8 DTs in turn, each after 2% of the lower bound
     And a probe measures T1
     Then T1 rests at the lower bound
+
+    @initiator
+    Examples:
+      | opener |
+      | IUT    |
+
+    @responder
+    Examples:
+      | opener |
+      | tester |
 
   Scenario: A configured upper bound takes effect
     Given the IUT is configured with bounds 10% and 40% of the way from its lower bound to its upper bound

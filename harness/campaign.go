@@ -43,6 +43,9 @@ func newCampaign(config Config, h header) (*campaign, error) {
 	if err := clock.Scale(h.TimeScale).Check(); err != nil {
 		return nil, err
 	}
+	if config.PICS.Timers.T1Min <= 0 {
+		return nil, errors.New("the PICS gives t1_min as 0, and no timer is that short: give the shortest T1 that the stack can have")
+	}
 	suite, err := features.Embedded()
 	if err != nil {
 		return nil, err

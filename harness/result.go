@@ -2,7 +2,6 @@ package harness
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -60,27 +59,6 @@ func (c *campaign) trials(scenarios []features.Scenario) (trials []*tester.Resul
 		}
 	}
 	return trials
-}
-
-func (c *campaign) notes() (notes []string) {
-	h, ending := c.header, c.journal.Ending
-	if h.TimeScale != 1 {
-		notes = append(notes, fmt.Sprintf("Scaled time: the stack's clock ran %g times as fast as the wall clock, so it was not tested at its real speed. "+
-			"Times in this report are the stack's, and those in the capture are the wall clock's.", h.TimeScale))
-	}
-	if len(h.Selection) > 0 {
-		notes = append(notes, "The run was narrowed to "+strings.Join(h.Selection, ", ")+", so it cannot pass ATN6.")
-	}
-	if h.Resumed {
-		notes = append(notes, "The campaign was interrupted and resumed.")
-	}
-	if ending.Stopped != "" {
-		notes = append(notes, fmt.Sprintf("%s did not run, because %s", tester.Count(len(c.pending()), "scenario"), ending.Stopped))
-	}
-	if ending.Warning != "" {
-		notes = append(notes, "After the campaign: "+ending.Warning)
-	}
-	return notes
 }
 
 // command runs some clauses or scenarios again.

@@ -104,6 +104,10 @@ func (w *world) notBelow() error {
 		w.report(f, verdict.NotApplicable, "the lower bound lies within the tolerance of 0, so no timeout could be seen to break it")
 		return nil
 	}
+	if timing := w.timing(); seen > w.lower()+f.tolerance && timing.Shortest+timing.RoundTrip > w.lower()/5 {
+		w.report(f, inconclusive, "the link's round trip is too long to take T1 down to its lower bound")
+		return nil
+	}
 	bounded := seen >= w.lower()-f.tolerance
 	if !bounded && w.tableBounds() {
 		if held, err := w.supportAt(seen); err != nil {
@@ -140,7 +144,7 @@ func (w *world) restsAt(name string) error {
 	}
 	switch met := near(seen, bound, f.tolerance); {
 	case met && w.tableBounds() && f.tolerance > bound/4:
-		w.report(f, inconclusive, "the tolerance is more than a quarter of the bound, and too wide to tell it from another")
+		w.report(f, inconclusive, tooWide)
 	case met && f.tolerance >= bound:
 		w.report(f, verdict.NotApplicable, "the bound lies within the tolerance of 0")
 	default:

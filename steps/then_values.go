@@ -38,11 +38,17 @@ func (w *world) probeIs(name string) error {
 		return err
 	}
 	f, seen, err := w.firstTimeout(seconds(value))
-	if err == nil {
-		w.judge(f, near(seen, value, f.tolerance))
+	switch met := near(seen, value, f.tolerance); {
+	case err != nil:
+	case met && name != "the initial T1" && f.tolerance > value/4:
+		w.report(f, inconclusive, tooWide)
+	default:
+		w.judge(f, met)
 	}
 	return err
 }
+
+const tooWide = "the tolerance is more than a quarter of the table's value, and too wide to tell it from another"
 
 func (w *world) outlastsRoundTrip() error {
 	limit := w.declared.MaxExpectedRTT

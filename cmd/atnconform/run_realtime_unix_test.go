@@ -99,7 +99,7 @@ until { : >log; %s 2>log >/dev/null & echo $! >pid; until [ -s log ]; do sleep 0
 				}
 				return syscall.Kill(pid, syscall.SIGTERM)
 			})
-			got := conclusively(func() outcome { return none("--clause", "5.5.2.6.5.2/1", "--reconfigure", hook) })
+			got := conclusively(func() outcome { return none("--clause", "5.5.2.6.5.2/2", "--reconfigure", hook) })
 			Expect(got.code).To(Equal(exitPass), got.stdout+got.stderr)
 			Expect(os.ReadFile(filepath.Join(dir, "bounds"))).To(HaveSuffix("41 127\n12 300\n"))
 		})

@@ -51,7 +51,8 @@ func verify(cmd *cobra.Command, dir string) (*reports.Verification, error) {
 	switch {
 	case cmd.Context().Err() != nil:
 		return nil, fmt.Errorf("%s was not verified: interrupted", dir)
-	case errors.Is(err, harness.ErrOtherSuite):
+	case errors.Is(err, harness.ErrOtherSuite) && version() == unversioned:
+		// Two builds with no version may well have different suites.
 		v.Unchecked = append(v.Unchecked, err.Error()+", so only the checksums were checked")
 	case err != nil:
 		v.Object(err.Error())

@@ -5,6 +5,8 @@ import "runtime/debug"
 // release is set by the linker in release archives.
 var release string
 
+const unversioned = "(devel)"
+
 func version() string {
 	if release != "" {
 		return release
@@ -12,5 +14,5 @@ func version() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		return info.Main.Version
 	}
-	return "(devel)"
+	return unversioned
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/atnconform/atnconform/pics"
 )
 
-// ErrDead means that the stack has failed too often to go on with.
-var ErrDead = errors.New("the IUT is out of order")
+// errDead means that the stack has failed too often to go on with.
+var errDead = errors.New("the IUT is out of order")
 
 // Limits on a stack that misbehaves.
 const (
@@ -92,9 +92,9 @@ func (h *health) failed(err error) { h.inARow, h.failures, h.last = h.inARow+1, 
 func (h *health) check() error {
 	switch {
 	case h.inARow >= mostFailuresInARow || h.failures >= mostFailures:
-		return fmt.Errorf("%w after %d failures; the last: %w", ErrDead, h.failures, h.last)
+		return fmt.Errorf("%w after %d failures; the last: %w", errDead, h.failures, h.last)
 	case h.octets > mostCampaignOctets:
-		return fmt.Errorf("%w: its packets would fill more than %d MiB", ErrDead, mostCampaignOctets>>20)
+		return fmt.Errorf("%w: its packets would fill more than %d MiB", errDead, mostCampaignOctets>>20)
 	}
 	return nil
 }

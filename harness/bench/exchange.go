@@ -47,7 +47,7 @@ func (x *exchange) serveLink(link iut.Link) {
 		npdu, stamp, err := link.Receive()
 		x.mu.Lock()
 		if err != nil {
-			x.failedToRead = fmt.Errorf("%w: the link failed: %w", ErrDead, err)
+			x.failedToRead = fmt.Errorf("%w: the link failed: %w", errDead, err)
 			for _, p := range x.ports {
 				p.fail(x.failedToRead)
 			}

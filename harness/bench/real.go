@@ -106,7 +106,7 @@ func (r *realtime) prepare(ctx context.Context, config iut.Config) error {
 		}
 		adapter, err := r.Open(ctx)
 		if err != nil {
-			return fmt.Errorf("%w and could not be started again: %w", ErrDead, err)
+			return fmt.Errorf("%w and could not be started again: %w", errDead, err)
 		}
 		r.adopt(adapter)
 		r.applied = false
@@ -114,7 +114,7 @@ func (r *realtime) prepare(ctx context.Context, config iut.Config) error {
 	if !r.applied || config != r.config {
 		refusal, err := r.apply(ctx, config)
 		if err != nil {
-			return fmt.Errorf("%w: %w", ErrDead, err)
+			return fmt.Errorf("%w: %w", errDead, err)
 		}
 		r.config, r.refusal, r.applied = config, refusal, true
 	}

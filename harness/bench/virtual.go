@@ -40,7 +40,7 @@ func (v *virtual) Open(ctx context.Context, booking tester.Booking) (tester.Port
 	if v.adapter == nil {
 		adapter, err := v.Setup.Open(ctx)
 		if err != nil {
-			return nil, fmt.Errorf("%w and could not be started again: %w", ErrDead, err)
+			return nil, fmt.Errorf("%w and could not be started again: %w", errDead, err)
 		}
 		v.adapter = adapter
 	}

@@ -141,10 +141,10 @@ func (d *Diagnosis) initials(m Model) []Model {
 func (d *Diagnosis) bounds(m Model) []Model {
 	shortest, longest, _ := d.extremes()
 	return slices.Concat(
-		varied(m, func(m *Model, v float64) { m.lower = v }, 0, shortest.Seconds(), d.recommended.lower),
-		varied(m, func(m *Model, v float64) { m.upper = v }, math.Inf(1), longest.Seconds(), d.recommended.upper),
 		varied(m, func(m *Model, l lapse) { m.lapse = l },
-			noLapse, lowerSettingIgnored, upperSettingIgnored, initialUnbounded, backOffUnbounded, sampleUnbounded))
+			noLapse, lowerSettingIgnored, upperSettingIgnored, initialUnbounded, backOffUnbounded, sampleUnbounded),
+		varied(m, func(m *Model, v float64) { m.lower = v }, 0, shortest.Seconds(), d.recommended.lower),
+		varied(m, func(m *Model, v float64) { m.upper = v }, math.Inf(1), longest.Seconds(), d.recommended.upper))
 }
 
 func (d *Diagnosis) backOffs(m Model) []Model {

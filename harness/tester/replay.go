@@ -10,8 +10,8 @@ import (
 	"github.com/atnconform/atnconform/harness/iut"
 )
 
-// ErrDiverged means that a recording is not one of the trial that replays it.
-var ErrDiverged = errors.New("the evidence is not that of this scenario")
+// errDiverged means that a recording is not one of the trial that replays it.
+var errDiverged = errors.New("the evidence is not that of this scenario")
 
 // Replay is a Venue with no stack behind it: it plays a scenario's recordings back.
 type Replay []*Recording
@@ -23,7 +23,7 @@ func (r Replay) Open(_ context.Context, booking Booking) (Port, error) {
 			return &replayPort{seat: recording.Seat, left: recording.Entries}, nil
 		}
 	}
-	return nil, fmt.Errorf("%w: trial %s is missing", ErrDiverged, booking.Key)
+	return nil, fmt.Errorf("%w: trial %s is missing", errDiverged, booking.Key)
 }
 
 type replayPort struct {
@@ -36,7 +36,7 @@ func (p *replayPort) Close()     {}
 
 func (p *replayPort) next(wanted string, fits func(*Entry) bool) (Entry, error) {
 	if len(p.left) == 0 || p.left[0] == nil {
-		return Entry{}, fmt.Errorf("%w: it ends before %s", ErrDiverged, wanted)
+		return Entry{}, fmt.Errorf("%w: it ends before %s", errDiverged, wanted)
 	}
 	entry := p.left[0]
 	p.left = p.left[1:]
@@ -46,9 +46,9 @@ func (p *replayPort) next(wanted string, fits func(*Entry) bool) (Entry, error) 
 	case fits(entry):
 		return *entry, nil
 	case entry.Frame != 0:
-		return Entry{}, fmt.Errorf("%w: frame %d stands in place of %s", ErrDiverged, entry.Frame, wanted)
+		return Entry{}, fmt.Errorf("%w: frame %d stands in place of %s", errDiverged, entry.Frame, wanted)
 	default:
-		return Entry{}, fmt.Errorf("%w: %q stands in place of %s", ErrDiverged, entry.Kind, wanted)
+		return Entry{}, fmt.Errorf("%w: %q stands in place of %s", errDiverged, entry.Kind, wanted)
 	}
 }
 

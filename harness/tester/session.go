@@ -82,7 +82,7 @@ func brokenDown(err error) bool {
 
 // record keeps what the port returned, and turns its failure into the end of the trial.
 func (s *session) record(entry Entry, err error) (*Entry, error) {
-	if errors.Is(err, ErrDiverged) {
+	if errors.Is(err, errDiverged) {
 		return nil, err
 	}
 	if err != nil {

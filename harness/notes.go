@@ -1,0 +1,45 @@
+package harness
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/tester"
+)
+
+// notes are what must be read together with the verdict.
+func (c *campaign) notes() (notes []string) {
+	h, ending := c.header, c.journal.Ending
+	if h.TimeScale != 1 {
+		notes = append(notes, fmt.Sprintf("Scaled time: the stack's clock ran %g times as fast as the wall clock, so it was not tested at its real speed. "+
+			"Times in this report are the stack's, and those in the capture are the wall clock's.", h.TimeScale))
+	}
+	if speed := c.apparentSpeed(); h.Real && speed >= 2 {
+		notes = append(notes, fmt.Sprintf("The first timeout of a connection came %.3g times sooner than the PICS says. "+
+			"If the stack's clock runs fast, the run needs a --time-scale of about %.3g.", speed, speed*h.TimeScale))
+	}
+	if len(h.Selection) > 0 {
+		notes = append(notes, "The run was narrowed to "+strings.Join(h.Selection, ", ")+", so it cannot pass ATN6.")
+	}
+	if h.Resumed {
+		notes = append(notes, "The campaign was interrupted and resumed.")
+	}
+	if ending.Stopped != "" {
+		notes = append(notes, fmt.Sprintf("%s did not run, because %s", tester.Count(len(c.pending()), "scenario"), ending.Stopped))
+	}
+	if ending.Warning != "" {
+		notes = append(notes, "After the campaign: "+ending.Warning)
+	}
+	return notes
+}
+
+// apparentSpeed is how much faster than declared the first timeout of a handshake came, and 0 if none was seen.
+func (c *campaign) apparentSpeed() float64 {
+	for _, r := range c.trials(c.suite.Scenarios()) {
+		if r.Trial.Config == (iut.Config{}) && len(r.History) > 0 && r.History[0].Kind == tester.Expiry && r.History[0].Length > 0 {
+			return float64(c.PICS.Timers.T1Initial) / float64(r.History[0].Length)
+		}
+	}
+	return 0
+}
