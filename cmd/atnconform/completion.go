@@ -41,9 +41,16 @@ func newCompletionCommand() *cobra.Command {
 
 // suggest completes a flag with these values and no file names. A value that ends in a colon has more to come.
 func suggest(cmd *cobra.Command, flag string, values ...string) {
-	directive := cobra.ShellCompDirectiveNoFileComp
-	if slices.ContainsFunc(values, func(value string) bool { return strings.HasSuffix(value, ":") }) {
-		directive |= cobra.ShellCompDirectiveNoSpace
-	}
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, directive)))
+	suggestFrom(cmd, flag, func() []string { return values })
+}
+
+// suggestFrom is suggest for values that are too slow to list whenever the program starts.
+func suggestFrom(cmd *cobra.Command, flag string, list func() []string) {
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+		values, directive := list(), cobra.ShellCompDirectiveNoFileComp
+		if slices.ContainsFunc(values, func(value string) bool { return strings.HasSuffix(value, ":") }) {
+			directive |= cobra.ShellCompDirectiveNoSpace
+		}
+		return values, directive
+	}))
 }

@@ -62,7 +62,7 @@ every connection on its link, and sends each TSDU back.`,
 	flags.DurationVar(&f.bounds.T1Min, "t1-min", 0, "with --echo: the lower bound of T1, in place of the stack's own")
 	flags.DurationVar(&f.bounds.T1Max, "t1-max", 0, "with --echo: the upper bound of T1, in place of the stack's own")
 	flags.BoolVar(&f.printPICS, "print-pics", false, "print the PICS of the stack that would be served, and exit")
-	suggest(cmd, "variant", variantChoices("")...)
+	suggestFrom(cmd, "variant", func() []string { return variantChoices("") })
 	suggest(cmd, "clock", string(iut.Virtual), string(iut.Real))
 	suggest(cmd, "link", linkKinds...)
 	return cmd

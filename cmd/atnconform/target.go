@@ -55,7 +55,9 @@ func referenceTarget(names string, table pics.Table) (target, error) {
 func addAdapterFlags(cmd *cobra.Command, options *iut.Options) {
 	cmd.Flags().DurationVar(&options.Timeout, "answer-timeout", iut.DefaultTimeout,
 		"how long an adapter may take to answer a request (three times that for hello)")
-	suggest(cmd, "iut", append([]string{"reference", "exec:", "tcp:", "none"}, variantChoices("reference:")...)...)
+	suggestFrom(cmd, "iut", func() []string {
+		return append([]string{"reference", "exec:", "tcp:", "none"}, variantChoices("reference:")...)
+	})
 	if cmd.Flags().Lookup("link") != nil {
 		suggest(cmd, "link", linkKinds...)
 	}
