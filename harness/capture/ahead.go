@@ -9,12 +9,15 @@ import (
 const (
 	batches    = 4
 	batchTPDUs = 1024
+	// usualOctets holds two NSAPs and the parameters of one TPDU.
+	usualOctets = 64
 )
 
 // batch holds packets together with all that they point to.
 type batch struct {
-	packets []Packet
-	tpdus   []osi.TPDU
+	packets [batchTPDUs]Packet
+	count   int
+	tpdus   [batchTPDUs]osi.TPDU
 	octets  []byte
 	err     error
 }
@@ -26,7 +29,7 @@ func (r *Reader) Each(ctx context.Context, take func(*Packet) error) (err error)
 	defer stop()
 	full, empty := make(chan *batch, batches), make(chan *batch, batches)
 	for range batches {
-		empty <- &batch{}
+		empty <- &batch{octets: make([]byte, 0, usualOctets*batchTPDUs)}
 	}
 	go func() {
 		defer close(full)
@@ -38,7 +41,7 @@ func (r *Reader) Each(ctx context.Context, take func(*Packet) error) (err error)
 		}
 	}()
 	for b := range full {
-		for i := 0; i < len(b.packets) && err == nil; i++ {
+		for i := 0; i < b.count && err == nil; i++ {
 			err = take(&b.packets[i])
 		}
 		if err == nil {
@@ -54,18 +57,17 @@ func (r *Reader) Each(ctx context.Context, take func(*Packet) error) (err error)
 
 func (b *batch) fill(r *Reader) {
 	// One sweep takes the memory back from the other processor's cache far sooner than piecemeal writes do.
-	clear(b.packets)
-	clear(b.tpdus)
+	clear(b.packets[:])
+	clear(b.tpdus[:])
 	clear(b.octets)
-	b.packets, b.tpdus, b.octets = b.packets[:0], b.tpdus[:0], b.octets[:0]
-	for len(b.tpdus) < batchTPDUs {
-		var read *Packet
-		if read, b.err = r.Next(); b.err != nil {
+	b.count, b.octets = 0, b.octets[:0]
+	for taken := 0; taken < batchTPDUs; b.count++ {
+		p := &b.packets[b.count]
+		if b.err = r.next(p, b.tpdus[taken:]); b.err != nil {
 			return
 		}
-		b.packets, b.tpdus = append(b.packets, *read), append(b.tpdus, read.TPDUs...)
-		p := &b.packets[len(b.packets)-1]
-		p.Src, p.Dst, p.TPDUs = b.keep(p.Src), b.keep(p.Dst), b.tpdus[len(b.tpdus)-len(p.TPDUs):]
+		taken += len(p.TPDUs)
+		p.Src, p.Dst = b.keep(p.Src), b.keep(p.Dst)
 		for i := range p.TPDUs {
 			t := &p.TPDUs[i]
 			t.Params, t.Data = b.keep(t.Params), nil

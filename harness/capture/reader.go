@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
 )
 
 // Reader gives the class 4 packets of one recording, in the order of the file.
@@ -96,25 +98,32 @@ func advice(head []byte) string {
 
 // Next returns io.EOF at the end of a whole file.
 func (r *Reader) Next() (*Packet, error) {
+	if err := r.next(&r.packet, r.packet.TPDUs); err != nil {
+		return nil, err
+	}
+	return &r.packet, nil
+}
+
+// next overwrites p, and puts its TPDUs into room if they fit.
+func (r *Reader) next(p *Packet, room []osi.TPDU) error {
 	for {
-		skip, err := r.read()
+		*p = Packet{}
+		p.Frame, p.TPDUs = r.frames+1, room[:0]
+		skip, err := r.read(p)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		r.frames++
 		if skip == used {
-			return &r.packet, nil
+			return nil
 		}
 		r.skipped[skip]++
 	}
 }
 
-func (r *Reader) read() (Skip, error) {
-	tpdus := r.packet.TPDUs[:0]
-	r.packet = Packet{}
-	r.packet.Frame, r.packet.TPDUs = r.frames+1, tpdus
+func (r *Reader) read(p *Packet) (Skip, error) {
 	if r.radio != nil {
-		return r.radio.next(&r.packet)
+		return r.radio.next(p)
 	}
 	if err := r.file.next(&r.record); err != nil {
 		return used, err
@@ -122,7 +131,7 @@ func (r *Reader) read() (Skip, error) {
 	if r.record.untimed || !plausible(r.record.at) {
 		return SkipUntimed, nil
 	}
-	r.unwrap.packet, r.unwrap.unchecked = &r.packet, r.IgnoreChecksums
+	r.unwrap.packet, r.unwrap.unchecked = p, r.IgnoreChecksums
 	skip := r.unwrap.frame(&r.record)
 	if skip == SkipLinkType {
 		r.lastLink = r.record.port.link
