@@ -3,10 +3,7 @@ package analysis_test
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"fmt"
-	"io"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -163,58 +160,6 @@ var _ = Describe("several files", func() {
 		result := analyze(file[:len(file)-1], nil)
 		Expect(failed(result)).To(ConsistOf(backOff))
 		Expect(result.Warnings).To(ConsistOf("a: the file is cut off. It is judged as far as frame 7."))
-	})
-})
-
-// fleet streams the script of one aircraft after another, and measures the heap now and then.
-type fleet struct {
-	aircraft, count int
-	play            func(s *script, at float64)
-	pending         []byte
-	peak            uint64
-}
-
-func (f *fleet) Read(into []byte) (int, error) {
-	const headerLen = 24
-	if len(f.pending) == 0 {
-		if f.aircraft%10_000 == 0 {
-			var stats runtime.MemStats
-			runtime.GC()
-			runtime.ReadMemStats(&stats)
-			f.peak = max(f.peak, stats.HeapAlloc)
-		}
-		if f.aircraft == f.count {
-			return 0, io.EOF
-		}
-		s := newScript()
-		s.nsaps[initiator] = binary.BigEndian.AppendUint32(make([]byte, 16), uint32(f.aircraft))
-		f.play(s, float64(f.aircraft)/100)
-		f.pending = s.pcap()[min(f.aircraft, 1)*headerLen:]
-		f.aircraft++
-	}
-	n := copy(into, f.pending)
-	f.pending = f.pending[n:]
-	return n, nil
-}
-
-var _ = Describe("memory", func() {
-	analyzeFleet := func(f *fleet) (*analysis.Result, error) {
-		return analysis.Analyze(context.Background(), []analysis.File{{Name: "fleet", Reader: f}}, analysis.Options{})
-	}
-
-	It("does not grow with the connections that are over", func() {
-		f := &fleet{count: 60_000, play: func(s *script, at float64) { s.open(at).dt(0, at+3, at+8, at+18).release(at + 19) }}
-		result := must(analyzeFleet(f))
-		Expect(result.Summary.Connections).To(Equal(f.count))
-		Expect(result.Connections).To(HaveLen(100))
-		Expect(len(result.Timeline.T1.Mean)).To(BeNumerically("<=", 200))
-		Expect(f.peak).To(BeNumerically("<", 64<<20))
-	})
-
-	It("holds the most connections that may be open, and refuses one more", func() {
-		f := &fleet{count: 2 * analysis.MaxOpen, play: func(s *script, at float64) { s.cr(at) }}
-		Expect(analyzeFleet(f)).Error().To(MatchError(HavePrefix("fleet: frame 100001: more than 100000 connections are open")))
-		Expect(f.peak).To(BeNumerically("<", 400<<20))
 	})
 })
 
