@@ -94,6 +94,7 @@ func readdressed(b *testing.B, npdu []byte, aircraft int) []byte {
 func BenchmarkAnalyze(b *testing.B) {
 	dir := cmp.Or(*benchDir, b.TempDir())
 	program := filepath.Join(dir, "atnconform.exe")
+	b.Setenv("CGO_ENABLED", "0") // as in a release
 	check(b, exec.Command("go", "build", "-o", program, ".").Run())
 	mixed, brief := lossyTraffic(b), lossyTraffic(b, "--exercise", "set-up")
 	for _, fleet := range []struct {
@@ -105,7 +106,7 @@ func BenchmarkAnalyze(b *testing.B) {
 		path := filepath.Join(dir, name+".pcap")
 		writeFleet(b, path, fleet.traffic, fleet.packets)
 		for _, command := range [][]string{
-			{program, "analyze", "--out", filepath.Join(dir, "report"), path},
+			{program, "analyze", "--out", filepath.Join(dir, name+"-report"), path},
 			append(strings.Fields("tshark -n -o clnp.always_decode_transport:TRUE -o cotp.decode_atn:TRUE --disable-protocol t125 -T fields "+
 				"-e frame.time_epoch -e cotp.type -e cotp.destref -e cotp.tpdu-number -e cotp.next-tpdu-number -r"), path),
 		} {
