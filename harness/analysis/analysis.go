@@ -30,7 +30,7 @@ type Options struct {
 
 	// OnSample hears of each round trip and each repeated TPDU. It must not keep the Sample.
 	OnSample func(*Sample)
-	// OnConnection hears of each connection once it is over.
+	// OnConnection hears of each connection once it is over. It must not keep the Connection.
 	OnConnection func(*Connection)
 }
 
@@ -43,7 +43,9 @@ type analyzer struct {
 	timeline timeline
 	result   Result
 	tally    tally
-	sample   Sample
+	// sample and described are lent to the hooks of Options.
+	sample    Sample
+	described Connection
 
 	// packet is the one in hand, and now its place.
 	packet *capture.Packet
@@ -119,7 +121,7 @@ func (a *analyzer) read(ctx context.Context, in *input) error {
 func (a *analyzer) take(p *capture.Packet) error {
 	a.packet, a.now.at, a.now.frame = p, p.At, uint32(p.Frame)
 	a.result.Summary.TPDUs += len(p.TPDUs)
-	path := a.table.pathOf(p)
+	path := a.table.routes.pathOf(p)
 	counted := false
 	for i := range p.TPDUs {
 		t := &p.TPDUs[i]

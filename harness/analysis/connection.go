@@ -1,8 +1,9 @@
 package analysis
 
 import (
-	"container/list"
 	"time"
+
+	"github.com/atnconform/atnconform/harness/rto"
 )
 
 // connection is two senders. One of them may never be heard.
@@ -20,22 +21,23 @@ type connection struct {
 	Counts
 	sumRTT time.Duration
 
-	place  *list.Element
+	place  place[connection]
 	placed time.Duration
+
+	// sides is where the senders are stored, unless one has joined from another connection.
+	sides [2]sender
 }
 
-func newConnection(a *analyzer, p *path) *connection {
-	both := &struct {
-		connection
-		sides [2]sender
-	}{}
-	c := &both.connection
+// init overwrites a connection that may have been used before, and keeps only the room for its DTs.
+func (c *connection) init(a *analyzer, p *path) {
+	flights := [2][]sent{c.sides[0].flight, c.sides[1].flight}
+	*c = connection{}
 	c.first, c.last, c.placed = a.now, a.now.at, a.now.at
 	for i, path := range [2]*path{p, p.back} {
-		both.sides[i] = sender{a: a, conn: c, side: i, path: path, peer: &both.sides[1-i]}
-		c.senders[i] = &both.sides[i]
+		s := &c.sides[i]
+		s.a, s.conn, s.side, s.path, s.peer, s.flight = a, c, i, path, &c.sides[1-i], flights[i][:0]
+		s.formula.estimator, c.senders[i] = *rto.NewSARPs(), s
 	}
-	return c
 }
 
 // begin marks a connection that is seen from its start.
@@ -77,14 +79,14 @@ func (a *analyzer) describe(c *connection) {
 		from.path.unpaired++
 	}
 	a.result.Summary.Connections++
-	described := Connection{
+	a.described = Connection{
 		Number: a.numberOf(c), From: from.path.source, To: from.peer.path.source, Label: from.path.label,
 		Handshake: c.handshake, OneWay: oneWay,
 		File: a.result.Inputs[c.first.input].Name, Frame: int(c.first.frame),
 		Start: c.first.at.Seconds(), Duration: (c.last - c.first.at).Seconds(), Counts: c.Counts,
 	}
 	if c.ValidSamples > 0 {
-		described.MeanRTT = (c.sumRTT / time.Duration(c.ValidSamples)).Seconds()
+		a.described.MeanRTT = (c.sumRTT / time.Duration(c.ValidSamples)).Seconds()
 	}
-	a.keep(&described)
+	a.keep(&a.described)
 }

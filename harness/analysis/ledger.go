@@ -97,6 +97,9 @@ type ledger [clauses]struct {
 
 // settle decides which of a path's disagreements are proven.
 func (l *ledger) settle(p *path) {
+	if len(p.docket) == 0 {
+		return
+	}
 	// Back-off comes first, since a fault in it also shows in what Karn's rule retains.
 	slices.SortStableFunc(p.docket, func(a, b dossier) int { return cmp.Compare(a.class.clause, b.class.clause) })
 	var failed [clauses]bool

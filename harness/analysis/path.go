@@ -1,29 +1,21 @@
 package analysis
 
 import (
-	"container/list"
 	"slices"
 
 	"github.com/atnconform/atnconform/harness/capture"
 )
 
-// route is the two paths between a pair of addresses.
-type route struct {
-	paths       [2]*path
-	connections int
-	unused      *list.Element
-}
-
 // path is all that one address sends to another. It knows how whole the capture of
 // that is, and how far from the sender it was taken.
 type path struct {
-	key           string
+	// address is the source's as on the wire, and source as the reports write it.
+	address       string
 	source, label string
 	route         *route
 	back          *path
 	host          *host
 	rules         *rules
-	dropped       bool
 
 	counter counter
 	// steps counts the NPDUs after the first, and inStep those whose identifier was the next.
@@ -39,6 +31,8 @@ type path struct {
 	// Most paths have one sender at a time, so only the others go into a map, by the reference that they send.
 	sender *sender
 	others map[uint16]*sender
+	// found is the one of those that was last looked up.
+	found *sender
 	// waiting sent the last CR that has no answer.
 	waiting *sender
 	offers  []*sender
@@ -48,9 +42,9 @@ type path struct {
 
 // host is a source address. Its identifiers may count over all its paths together.
 type host struct {
-	key     string
-	paths   int
-	counter counter
+	key, name string
+	paths     int
+	counter   counter
 }
 
 // many stands for a number of missing frames that is not known.
@@ -123,11 +117,15 @@ func (p *path) senderTo(dstRef uint16) *sender {
 	if p.sender != nil && p.sender.dstRef == dstRef {
 		return p.sender
 	}
-	return p.others[dstRef]
+	if p.found == nil || p.found.dstRef != dstRef {
+		p.found = p.others[dstRef]
+	}
+	return p.found
 }
 
 func (p *path) admit(s *sender) {
 	p.stopWaiting(s)
+	p.found = nil
 	switch {
 	case p.sender == nil:
 		p.sender = s
@@ -150,6 +148,7 @@ func (p *path) stopWaiting(s *sender) {
 
 func (p *path) forget(s *sender) {
 	p.stopWaiting(s)
+	p.found = nil
 	if s.half {
 		p.halves--
 	}

@@ -124,7 +124,7 @@ func (s *sender) countResend(kind osi.Type, cause Cause) {
 
 // formula is the T1 that the SARPs recommend. It is shown, and decides no verdict.
 type formula struct {
-	estimator *rto.Jacobson
+	estimator rto.Jacobson
 	t1        time.Duration
 }
 
@@ -136,9 +136,6 @@ func (s *sender) roundTrip(x *sent, number uint32) {
 	sample := s.newSample(x.kind, number)
 	sample.SentFrame, sample.RTT, sample.Valid, sample.RemoteAck = int(x.first.frame), rtt, x.copies == 1, s.peer.ackTime
 	if sample.Valid {
-		if s.formula.estimator == nil {
-			s.formula.estimator = rto.NewSARPs()
-		}
 		s.formula.t1 = s.path.rules.bounded(s.formula.estimator.Observe(rto.Sample{RTT: rtt, RemoteAck: s.peer.ackTime}))
 		s.conn.ValidSamples++
 		s.conn.sumRTT += rtt

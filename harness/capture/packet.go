@@ -49,21 +49,21 @@ const (
 	byName
 )
 
-// Format writes an address of this kind, in characters that no output needs to escape.
-func (a Addressing) Format(address []byte) string {
+// AppendText writes an address of this kind after b, in characters that no output needs to escape.
+func (a Addressing) AppendText(b, address []byte) []byte {
 	switch a {
 	case byMAC:
-		return net.HardwareAddr(address).String()
+		return append(b, net.HardwareAddr(address).String()...)
 	case byIP:
-		return net.IP(address).String()
+		return append(b, net.IP(address).String()...)
 	case byUDP:
 		host, port := address[:len(address)-2], address[len(address)-2:]
 		ip, _ := netip.AddrFromSlice(host)
-		return netip.AddrPortFrom(ip, binary.BigEndian.Uint16(port)).String()
+		return netip.AddrPortFrom(ip, binary.BigEndian.Uint16(port)).AppendTo(b)
 	case byName:
-		return string(address)
+		return append(b, address...)
 	default:
-		return hex.EncodeToString(address)
+		return hex.AppendEncode(b, address)
 	}
 }
 

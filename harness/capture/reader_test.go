@@ -129,7 +129,7 @@ func readAll(in io.Reader) (c contents) {
 			}
 			return c
 		}
-		c.packets, c.times = append(c.packets, fmt.Sprint(p.Frame, " ", p.Addressing.Format(p.Src), " ", p.TPDUs)), append(c.times, p.At)
+		c.packets, c.times = append(c.packets, fmt.Sprint(p.Frame, " ", string(p.Addressing.AppendText(nil, p.Src)), " ", p.TPDUs)), append(c.times, p.At)
 	}
 }
 
