@@ -17,6 +17,9 @@ import (
 // stagger spaces the starts of trials, so that they neither swamp the stack nor all need the host at the same instant.
 const stagger = 8 * time.Millisecond
 
+// retrySpread is the longest wait before a trial's first retry.
+const retrySpread = time.Second
+
 // realtime shares one stack among concurrent trials.
 type realtime struct {
 	Setup
@@ -177,6 +180,13 @@ func (v *realVenue) Open(ctx context.Context, booking tester.Booking) (tester.Po
 	r := v.bench
 	if err := v.hold(ctx, booking.Config); err != nil {
 		return nil, err
+	}
+	if booking.Retry > 0 {
+		// Trials that a stall has spoilt would, if all came back at once, cause the next.
+		select {
+		case <-time.After(time.Duration(booking.Seed % uint64(retrySpread*time.Duration(booking.Retry)))):
+		case <-ctx.Done():
+		}
 	}
 	if err := r.connections.Acquire(ctx, int64(booking.Connections)); err != nil {
 		return nil, context.Cause(ctx)

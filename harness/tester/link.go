@@ -102,8 +102,8 @@ func (s *session) deliverAfter(delay time.Duration, tpdus ...osi.TPDU) (packet *
 
 // punctual notes how late an acknowledgement was whose round trip the script has planned.
 func (s *session) punctual(lateness time.Duration) error {
-	if limit := latenessLimit * s.Timing.Jitter; lateness > limit {
-		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", Seconds(lateness), Seconds(limit)))
+	if lateness > s.leeway {
+		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", Seconds(lateness), Seconds(s.leeway)))
 	}
 	s.result.Lateness = max(s.result.Lateness, lateness)
 	return nil
@@ -114,8 +114,8 @@ func (s *session) punctual(lateness time.Duration) error {
 func (s *session) responsive(response time.Duration) error {
 	s.result.Response = max(s.result.Response, response)
 	delay := response - s.Timing.Response - s.Timing.Tick
-	if limit := latenessLimit * s.Timing.Jitter; delay > limit {
-		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", Seconds(delay), Seconds(limit)))
+	if delay > s.leeway {
+		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", Seconds(delay), Seconds(s.leeway)))
 	}
 	s.result.Lateness = max(s.result.Lateness, delay)
 	return nil

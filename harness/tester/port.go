@@ -22,6 +22,8 @@ type Venue interface {
 type Booking struct {
 	// Key tells the trial from the others of its scenario.
 	Key string
+	// Retry counts the attempts before this one.
+	Retry int
 	// Seed is the trial's own, for whatever the Venue picks at random.
 	Seed   uint64
 	Config iut.Config

@@ -17,6 +17,8 @@ type session struct {
 	seat   Seat
 	result *Result
 	now    time.Duration
+	// leeway is how late the tester or the stack may be.
+	leeway time.Duration
 
 	toIUT, fromIUT path
 	segments       osi.Reassembler
@@ -33,6 +35,7 @@ func newSession(setup *Setup, trial Trial, booking Booking, port Port) *session 
 		Setup:   setup,
 		port:    port,
 		seat:    seat,
+		leeway:  latenessLimit * setup.Timing.Jitter << min(booking.Retry, realAttempts),
 		result:  &Result{Trial: trial, Recording: &Recording{Key: booking.Key, Seat: seat}},
 		toIUT:   path{link: netem.NewLink(setup.Netem, netem.Forward, booking.Seed)},
 		fromIUT: path{link: netem.NewLink(setup.Netem, netem.Reverse, booking.Seed)},

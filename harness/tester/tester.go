@@ -13,7 +13,7 @@ import (
 
 // Attempts cost minutes on a real clock and microseconds on a virtual one.
 const (
-	realAttempts    = 4
+	realAttempts    = 5
 	virtualAttempts = 40
 )
 
@@ -77,7 +77,7 @@ func (t *Tester) Run(ctx context.Context, trials ...Trial) ([]*Result, error) {
 func (t *Tester) persist(ctx context.Context, trial Trial, number int) ([]*Result, error) {
 	var attempts []*Result
 	for {
-		result, err := t.attempt(ctx, trial, fmt.Sprintf("%d.%d", number, len(attempts)+1))
+		result, err := t.attempt(ctx, trial, number, len(attempts))
 		if err != nil {
 			return nil, err
 		}
@@ -106,8 +106,9 @@ func (t *Tester) attemptLimit(cause Cause) int {
 	}
 }
 
-func (t *Tester) attempt(ctx context.Context, trial Trial, key string) (*Result, error) {
-	booking := Booking{Key: key, Seed: t.Random(key), Config: trial.Config}
+func (t *Tester) attempt(ctx context.Context, trial Trial, number, retry int) (*Result, error) {
+	key := fmt.Sprintf("%d.%d", number, retry+1)
+	booking := Booking{Key: key, Retry: retry, Seed: t.Random(key), Config: trial.Config}
 	for _, action := range trial.Script {
 		switch action.(type) {
 		case Open:

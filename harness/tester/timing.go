@@ -25,7 +25,7 @@ const (
 	estimatorGain = 3
 	// Two crystals of 100 ppm each can drift apart by one part in this many.
 	driftDivisor = 5000
-	// A tester that is later than this many jitters has spoilt its trial.
+	// Being later than this many jitters spoils a trial. Each retry allows twice as much, and pays for it in tolerance.
 	latenessLimit = 3
 )
 
