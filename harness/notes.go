@@ -6,6 +6,7 @@ import (
 
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // notes are what must be read together with the verdict.
@@ -26,7 +27,7 @@ func (c *campaign) notes() (notes []string) {
 		notes = append(notes, "The campaign was interrupted and resumed.")
 	}
 	if ending.Stopped != "" {
-		notes = append(notes, fmt.Sprintf("%s did not run, because %s", tester.Count(len(c.pending()), "scenario"), ending.Stopped))
+		notes = append(notes, fmt.Sprintf("%s did not run, because %s", verdict.Count(len(c.pending()), "scenario"), ending.Stopped))
 	}
 	if ending.Warning != "" {
 		notes = append(notes, "After the campaign: "+ending.Warning)

@@ -25,7 +25,7 @@ func (c *campaign) result() *Result {
 			ToolVersion: h.ToolVersion, SuiteDigest: h.Suite, TextJudged: verdict.TextJudged, TableProvenance: c.Table.Provenance,
 			IUT: h.IUT, AdapterName: h.Adapter, Seed: h.Seed, Clock: string(iut.Virtual), TimeScale: h.TimeScale,
 			Link: h.Link, Netem: h.Netem, Selection: h.Selection, Started: h.Started,
-			LinkDelay: tester.InSeconds(timing.RoundTrip), Jitter: tester.InSeconds(timing.Jitter), Command: c.command(h.Selection...),
+			LinkDelay: verdict.InSeconds(timing.RoundTrip), Jitter: verdict.InSeconds(timing.Jitter), Command: c.command(h.Selection...),
 		},
 	}
 	if h.Real {
@@ -33,7 +33,7 @@ func (c *campaign) result() *Result {
 	}
 	if !c.VerdictsOnly {
 		c.journal.Scenarios, result.journal = c.finished(), c.journal
-		report.Setup.Duration = tester.InSeconds(timing.Scale.Stack(c.journal.number()))
+		report.Setup.Duration = verdict.InSeconds(timing.Scale.Stack(c.journal.number()))
 	}
 	fitted := sync.OnceValue(func() diagnosis.Diagnosis {
 		return diagnosis.Fit(c.trials(c.suite.Scenarios()), c.PICS.Timers, timing, c.failures() > 0)
@@ -141,12 +141,12 @@ func frameNumbers(packets []*tester.Packet) (frames []int) {
 func (c *campaign) trial(r *tester.Result) verdict.Trial {
 	trial := verdict.Trial{Name: r.Trial.Name, Discarded: r.Discarded, Packets: make([]verdict.Packet, len(r.Packets))}
 	for i, p := range r.Packets {
-		trial.Packets[i] = verdict.Packet{Frame: p.Entry.Frame, At: tester.InSeconds(p.At), FromIUT: p.FromIUT, Summary: p.String(), Lost: p.Lost}
+		trial.Packets[i] = verdict.Packet{Frame: p.Entry.Frame, At: verdict.InSeconds(p.At), FromIUT: p.FromIUT, Summary: p.String(), Lost: p.Lost}
 	}
 	for _, p := range diagnosis.Recommended(c.PICS.Timers).Predict(r) {
 		trial.Timers = append(trial.Timers, verdict.Timer{
-			At: tester.InSeconds(p.Seen.To.At), T1: tester.InSeconds(p.Seen.Length), Recommended: tester.InSeconds(p.T1),
-			Lower: tester.InSeconds(p.Lower), Upper: tester.InSeconds(p.Upper),
+			At: verdict.InSeconds(p.Seen.To.At), T1: verdict.InSeconds(p.Seen.Length), Recommended: verdict.InSeconds(p.T1),
+			Lower: verdict.InSeconds(p.Lower), Upper: verdict.InSeconds(p.Upper),
 		})
 	}
 	return trial

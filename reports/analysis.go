@@ -66,7 +66,7 @@ func (r Analysis) Print(w io.Writer, verbose bool) error {
 func (r Analysis) page(parts ...[]page.Block) page.Page {
 	var subtitle string
 	if len(r.Inputs) > 0 {
-		subtitle = r.Inputs[0].Name + when(len(r.Inputs) > 1, " and "+page.Count(len(r.Inputs)-1, "more file"))
+		subtitle = r.Inputs[0].Name + when(len(r.Inputs) > 1, " and "+verdict.Count(len(r.Inputs)-1, "more file"))
 	}
 	return page.Page{Title: analysisTitle, Subtitle: subtitle, Blocks: slices.Concat(parts...)}
 }
@@ -116,7 +116,7 @@ func (r Analysis) setup() page.Facts {
 func (r Analysis) traffic() page.Facts {
 	s := r.Summary
 	facts := page.Facts{
-		{Name: "Frames", Value: fmt.Sprintf("%d, with %s of class 4", s.Frames, page.Count(s.TPDUs, "TPDU"))},
+		{Name: "Frames", Value: fmt.Sprintf("%d, with %s of class 4", s.Frames, verdict.Count(s.TPDUs, "TPDU"))},
 		{Name: "Skipped", Value: countsByName(s.Skipped)},
 	}
 	if s.TPDUs == 0 {

@@ -120,7 +120,7 @@ func (d Diff) Print(w io.Writer) error {
 	banner := page.Banner{Headline: "No regression", Detail: fmt.Sprintf("%d changed, %d unchanged. The overall verdict was %s and is %s.",
 		len(d.changes), d.unchanged, d.older.Verdict, d.newer.Verdict)}
 	if len(worse) > 0 {
-		banner.Headline = page.Count(len(worse), "regression")
+		banner.Headline = verdict.Count(len(worse), "regression")
 	}
 	return page.Page{Blocks: append(append(blocks, d.caveats()...), banner)}.Print(w)
 }

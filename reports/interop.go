@@ -91,8 +91,8 @@ func (r Interop) banner() page.Banner {
 	case verdict.Fail:
 		headline = "The stacks do not interoperate"
 	}
-	detail := fmt.Sprintf("Cells: %s. %s arrived once, whole and in order.", tally(verdicts), page.Count(tsdus, "TSDU")) +
-		when(giveUps > 0, " "+page.Count(giveUps, "lawful give-up")+".")
+	detail := fmt.Sprintf("Cells: %s. %s arrived once, whole and in order.", tally(verdicts), verdict.Count(tsdus, "TSDU")) +
+		when(giveUps > 0, " "+verdict.Count(giveUps, "lawful give-up")+".")
 	return page.Banner{Verdict: r.Verdict, Headline: headline + when(r.Partial, " (partial run)"), Detail: detail}
 }
 

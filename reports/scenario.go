@@ -56,12 +56,12 @@ func evidenceSection(s verdict.Scenario) page.Section {
 	}
 	blocks := append([]page.Block{timerPlot(countedTimers(s))}, deciding...)
 	if len(others) > 0 {
-		blocks = append(blocks, page.Section{Title: page.Count(len(others), "further trial"), Fold: page.Tucked, Blocks: others})
+		blocks = append(blocks, page.Section{Title: verdict.Count(len(others), "further trial"), Fold: page.Tucked, Blocks: others})
 	}
 	if len(discarded.Rows) > 0 {
-		blocks = append(blocks, page.Section{Title: page.Count(len(discarded.Rows), "discarded trial"), Fold: page.Tucked, Blocks: []page.Block{discarded}})
+		blocks = append(blocks, page.Section{Title: verdict.Count(len(discarded.Rows), "discarded trial"), Fold: page.Tucked, Blocks: []page.Block{discarded}})
 	}
-	title := fmt.Sprintf("Evidence: %s in %s", page.Count(packets, "packet"), page.Count(len(s.Trials), "trial"))
+	title := fmt.Sprintf("Evidence: %s in %s", verdict.Count(packets, "packet"), verdict.Count(len(s.Trials), "trial"))
 	return page.Section{Title: title, Fold: page.Tucked, Blocks: blocks}
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/study"
+	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
@@ -67,7 +68,7 @@ func rankingSection(r *study.Estimators, input study.Ranking) page.Section {
 		intervals = "That is too little for confidence intervals, so the ranks may be chance."
 	}
 	summary := fmt.Sprintf("%s with a mean of %s %s, and %d lost; %d scored. %s",
-		page.Count(input.Samples, "round trip"), unit.format(study.Estimate{Mean: input.MeanRTT}), unit.name, input.Lost, input.Scored, intervals)
+		verdict.Count(input.Samples, "round trip"), unit.format(study.Estimate{Mean: input.MeanRTT}), unit.name, input.Lost, input.Scored, intervals)
 	return page.Section{Title: input.Name, Blocks: []page.Block{
 		page.Text(summary), page.Text(strings.Join(input.Notes, " ")),
 		rankingTable(input, unit), gainTable(r, input, unit), tradeOffPlot(input, unit),

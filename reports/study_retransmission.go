@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/atnconform/atnconform/harness/study"
+	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
@@ -30,7 +31,7 @@ func RetransmissionStudy(r *study.Retransmission, command string) (Study, error)
 	p.Blocks = append(p.Blocks, page.Section{Title: "Method", Blocks: []page.Block{page.Facts{
 		{Name: "Model", Value: `Edge and Hinchley, "A Survey of End-to-End Retransmission Techniques", section 5`},
 		{Name: "Time", Value: "counted in mean transit delays"},
-		{Name: "Runs", Value: fmt.Sprintf("%s of %d letters; a tenth as many letters for each point of a sweep", page.Count(r.Seeds, "seed"), r.Letters)},
+		{Name: "Runs", Value: fmt.Sprintf("%s of %d letters; a tenth as many letters for each point of a sweep", verdict.Count(r.Seeds, "seed"), r.Letters)},
 		{Name: "±", Value: "half the 95% confidence interval over seeds"},
 		{Name: "Command", Value: command, Verbatim: true},
 	}}})

@@ -19,8 +19,8 @@ import (
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
-// largestVerifiedFile is twice what the largest campaign that a run allows can write.
-const largestVerifiedFile = 512 << 20
+// largestVerifiedFile is more than the largest campaign that a run allows can write.
+const largestVerifiedFile = 256 << 20
 
 // Verification is a run's report folder, held against its evidence.
 type Verification struct {

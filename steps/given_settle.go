@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 func (w *world) settlePhrases(p phrases) {
@@ -69,7 +70,7 @@ func (w *world) settle(count int, from, to string) error {
 	w.then(w.scouted.Script[1:]...)
 	w.outstanding = false
 	w.premise(finding{
-		what:     "T, as a scout found it after " + tester.Count(len(w.scouted.Script)/2, "round trip"),
+		what:     "T, as a scout found it after " + verdict.Count(len(w.scouted.Script)/2, "round trip"),
 		expected: seconds(low) + " to " + seconds(high), seen: seconds(w.t), packets: ends(best.Intervals[0]),
 	}, low <= w.t && w.t <= high, "no round trips were found that bring T1 there, so the scenario goes on from this value")
 	return nil

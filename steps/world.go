@@ -108,7 +108,7 @@ func (w *world) report(f finding, v verdict.Verdict, reason string) {
 	w.checks = append(w.checks, Check{
 		Check: verdict.Check{
 			What: f.what, Verdict: v, Expected: f.expected, Seen: f.seen, Reason: reason,
-			Tolerance: tester.InSeconds(f.tolerance),
+			Tolerance: verdict.InSeconds(f.tolerance),
 		},
 		Packets: f.packets,
 	})
@@ -139,4 +139,4 @@ func scale(d time.Duration, factor float64) time.Duration { return time.Duration
 
 const inconclusive = verdict.Inconclusive
 
-func seconds(d time.Duration) string { return tester.Seconds(d) }
+func seconds(d time.Duration) string { return verdict.Seconds(d) }

@@ -58,17 +58,17 @@ func (a *analyzer) decide(c clause, result *verdict.Clause) {
 	isBound := c == declaredBounds || c == tableBounds
 	switch {
 	case account.failedSenders > 0:
-		result.Verdict, result.Reason = verdict.Fail, "Broken by "+count(account.failedSenders, "sender")+"."
+		result.Verdict, result.Reason = verdict.Fail, "Broken by "+verdict.Count(account.failedSenders, "sender")+"."
 		result.Scenarios = a.scenarios(about.id, account.proven, verdict.Fail)
 	case a.PICS == nil && c != backOff && c != karn:
 		result.Reason = "It needs a PICS, which gives the profile and the bounds."
 	case about.profile != "" && about.profile != a.PICS.Profile:
 		result.Verdict, result.Reason = verdict.NotApplicable, "The PICS declares the "+string(a.PICS.Profile)+" profile."
 	case account.doubtedCount > 0:
-		result.Reason = fmt.Sprintf("%s agreed with it and %d did not, but nothing is proven.", count(account.agreedCount, "timeout"), account.doubtedCount)
+		result.Reason = fmt.Sprintf("%s agreed with it and %d did not, but nothing is proven.", verdict.Count(account.agreedCount, "timeout"), account.doubtedCount)
 		result.Scenarios = a.scenarios(about.id, account.doubted, verdict.Inconclusive)
 	case account.agreedCount > 0 && (!isBound || account.reached):
-		result.Verdict, result.Reason = verdict.Pass, "Met by "+count(account.agreedCount, "timeout")+", and contradicted by none."
+		result.Verdict, result.Reason = verdict.Pass, "Met by "+verdict.Count(account.agreedCount, "timeout")+", and contradicted by none."
 		result.Scenarios = a.scenarios(about.id, account.agreed, verdict.Pass)
 	default:
 		result.Reason = "No violation was seen. To show it met, a capture must hold " + about.needs + "."
@@ -105,28 +105,28 @@ func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
 		tolerance *= 3 // The error of this interval, and twice that of the one before.
 	}
 	c := verdict.Check{
-		Verdict: v, Seen: spell(f.seen), Expected: spell(f.least), Reason: f.excuse, What: "T1 of the " + f.kind.String(),
+		Verdict: v, Seen: verdict.Seconds(f.seen), Expected: verdict.Seconds(f.least), Reason: f.excuse, What: "T1 of the " + f.kind.String(),
 		Tolerance: float64(tolerance.Round(time.Millisecond).Milliseconds()) / 1000,
 	}
 	if f.most != f.least && f.earlier > 0 {
-		c.Expected += ", or with other lawful timers up to " + spell(f.most)
+		c.Expected += ", or with other lawful timers up to " + verdict.Seconds(f.most)
 	} else if f.most != f.least {
-		c.Expected += " to " + spell(f.most)
+		c.Expected += " to " + verdict.Seconds(f.most)
 	}
 	switch f.class.clause {
 	case backOff:
-		c.What += " after a timeout of " + spell(f.earlier)
+		c.What += " after a timeout of " + verdict.Seconds(f.earlier)
 	case karn:
-		c.What += fmt.Sprintf(" after a %s timeout of %s and no valid sample", f.earlierKind, spell(f.earlier))
+		c.What += fmt.Sprintf(" after a %s timeout of %s and no valid sample", f.earlierKind, verdict.Seconds(f.earlier))
 	case airGroundInitial:
 		c.What = "First " + c.What
 	case groundInitial:
-		c.What, c.Expected = "First "+c.What, "more than "+spell(f.least)
+		c.What, c.Expected = "First "+c.What, "more than "+verdict.Seconds(f.least)
 	}
 	switch {
 	case v != verdict.Fail:
 	case f.longer > 0:
-		c.Reason = "That is not the upper bound, since T1 is " + spell(f.longer) + " in the last frame cited."
+		c.Reason = "That is not the upper bound, since T1 is " + verdict.Seconds(f.longer) + " in the last frame cited."
 	case f.class.steady:
 		c.Reason = "The copies come at a steady pace, which delay on the way cannot explain."
 	}
@@ -140,15 +140,4 @@ func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
 		c.What += ", in " + strings.Join(slices.Compact(files), " and then ")
 	}
 	return c
-}
-
-func spell(d time.Duration) string {
-	return strconv.FormatFloat(float64(d.Round(time.Millisecond).Milliseconds())/1000, 'f', -1, 64) + " s"
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }

@@ -143,7 +143,7 @@ func (a *analyzer) notesOnVerdicts() []string {
 		}
 	}
 	return stated(
-		note{!declared, "There is no PICS, so no bounds are assumed for T1, and the stack's clock is taken to tick every " + spell(coarseTick) + "."},
+		note{!declared, "There is no PICS, so no bounds are assumed for T1, and the stack's clock is taken to tick every " + verdict.Seconds(coarseTick) + "."},
 		note{declared && book.address == "" && book.severalDeclared && len(a.Senders) == 0,
 			"The PICS is taken to describe every sender. If they run different stacks, choose one with --sender."},
 		note{book.address != "" && book.declaredFor != "", "The PICS is applied to its own address. Other senders are judged as if there were none."},

@@ -9,6 +9,7 @@ import (
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // exchange hands what a real-time stack sends to the trials that it is meant for.
@@ -146,7 +147,7 @@ func (x *exchange) postscript() string {
 	if x.strays == 0 {
 		return ""
 	}
-	return fmt.Sprintf("\nThe tester ignored %s, the last because %s", tester.Count(x.strays, "packet"), x.lastStray)
+	return fmt.Sprintf("\nThe tester ignored %s, the last because %s", verdict.Count(x.strays, "packet"), x.lastStray)
 }
 
 func (x *exchange) linkFailure() error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // virtual plays one trial at a time. Each starts from a reset, so that no trial can disturb another.
@@ -149,5 +150,5 @@ func (p *virtualPort) restless() error {
 		return nil
 	}
 	return fmt.Errorf("the adapter asked to wake %d times in %s, far more often than the granularity of its PICS%s",
-		p.wakes, tester.Seconds(p.now), p.bench.Postscript())
+		p.wakes, verdict.Seconds(p.now), p.bench.Postscript())
 }

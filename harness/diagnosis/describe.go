@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // noModel is what is said of timeouts that nothing known explains.
@@ -180,7 +181,7 @@ func describeBound(which string, value float64) string {
 	return "its " + which + " bound is " + seconds(value)
 }
 
-func seconds(value float64) string { return tester.Seconds(duration(value)) }
+func seconds(value float64) string { return verdict.Seconds(duration(value)) }
 
 func number(value float64) string { return strconv.FormatFloat(value, 'g', 3, 64) }
 

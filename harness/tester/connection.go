@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // connection is the tester's end of a transport connection.
@@ -74,7 +75,7 @@ func (c *connection) upset() *Stop {
 		if u.repeatedEarly() {
 			early := u.interval(u.dropped)
 			return &Stop{Cause: Premature, Early: early,
-				Reason: fmt.Sprintf("the %v came again after %s, before its acknowledgement was due", u.kind, Seconds(early.Length))}
+				Reason: fmt.Sprintf("the %v came again after %s, before its acknowledgement was due", u.kind, verdict.Seconds(early.Length))}
 		}
 	}
 	return nil

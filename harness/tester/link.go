@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/netem"
 )
 
@@ -70,7 +71,7 @@ func (s *session) deliver(packet *Packet, enters, due time.Duration) error {
 		return stop(Disturbed, "the link lost, damaged or doubled a packet of the tester's")
 	}
 	if arrives > due {
-		return stop(Disturbed, "the link delayed a packet of the tester's by "+Seconds(arrives-due)+" more than planned")
+		return stop(Disturbed, "the link delayed a packet of the tester's by "+verdict.Seconds(arrives-due)+" more than planned")
 	}
 	if s.now < due {
 		if err := s.pauseUntil(due); err != nil {
@@ -103,7 +104,7 @@ func (s *session) deliverAfter(delay time.Duration, tpdus ...osi.TPDU) (packet *
 // punctual notes how late an acknowledgement was whose round trip the script has planned.
 func (s *session) punctual(lateness time.Duration) error {
 	if lateness > s.leeway {
-		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", Seconds(lateness), Seconds(s.leeway)))
+		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", verdict.Seconds(lateness), verdict.Seconds(s.leeway)))
 	}
 	s.result.Lateness = max(s.result.Lateness, lateness)
 	return nil
@@ -115,7 +116,7 @@ func (s *session) responsive(response time.Duration) error {
 	s.result.Response = max(s.result.Response, response)
 	delay := response - s.Timing.Response - s.Timing.Tick
 	if delay > s.leeway {
-		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", Seconds(delay), Seconds(s.leeway)))
+		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", verdict.Seconds(delay), verdict.Seconds(s.leeway)))
 	}
 	s.result.Lateness = max(s.result.Lateness, delay)
 	return nil

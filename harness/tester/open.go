@@ -8,6 +8,7 @@ import (
 
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // Role is the stack's part in setting up a connection.
@@ -78,7 +79,7 @@ func (a Open) perform(s *session) error {
 	}
 	came, err := s.expect(patience, func() bool { return c.handshake != nil })
 	if err == nil && !came {
-		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.Role.Handshake(), Seconds(patience)))
+		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.Role.Handshake(), verdict.Seconds(patience)))
 	}
 	if came && cr != nil {
 		s.result.Turnaround = c.handshake.At - cr.At

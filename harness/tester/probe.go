@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // Lose has the link drop copies of the oldest outstanding TPDU, and waits for the one after them.
@@ -125,9 +126,9 @@ func (s *session) unrepeated(interval Interval) error {
 	switch {
 	case interval.Released:
 		return stop(Unbuilt, fmt.Sprintf("%s after %s of the %v, so T1 did not show",
-			s.on.ended.how, Count(len(s.on.pending[0].copies), "transmission"), interval.TPDU))
+			s.on.ended.how, verdict.Count(len(s.on.pending[0].copies), "transmission"), interval.TPDU))
 	case interval.Unended:
-		return stop(Unbuilt, fmt.Sprintf("the %v did not come again within %s", interval.TPDU, Seconds(interval.Length)))
+		return stop(Unbuilt, fmt.Sprintf("the %v did not come again within %s", interval.TPDU, verdict.Seconds(interval.Length)))
 	}
 	return nil
 }

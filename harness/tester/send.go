@@ -6,6 +6,7 @@ import (
 
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
 )
 
 // Pause lets time pass. With no time it does nothing, which keeps the scripts of twins the same length.
@@ -49,7 +50,7 @@ func (a Send) perform(s *session) error {
 	case s.Echo && a.TPDU == osi.ED:
 		return stop(Declined, "the IUT does not echo expedited data, and with no adapter nothing else makes it send an ED")
 	}
-	return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.TPDU, Seconds(s.prompt())))
+	return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.TPDU, verdict.Seconds(s.prompt())))
 }
 
 // offer hands the stack TSDUs to send, through its adapter or for it to echo.

@@ -61,7 +61,7 @@ func (l Ladder) shown(most int) []bool {
 
 func (w *htmlWriter) gap(packets int) {
 	if packets > 0 {
-		w.printf("<tr class=gap><td><td>⋮ %s left out<td>\n", Count(packets, "packet"))
+		w.printf("<tr class=gap><td><td>⋮ %s left out<td>\n", verdict.Count(packets, "packet"))
 	}
 }
 

@@ -51,14 +51,6 @@ func Seconds(s float64) string {
 	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(s, 'f', 6, 64), "0"), ".") + " s"
 }
 
-// Count writes a number with its noun, whose plural must end in a plain s.
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
-
 func frameList(frames []int) string {
 	const most = 24
 	var numbers []string
@@ -75,7 +67,7 @@ func rowsLeftOut(n int) Text {
 	if n <= 0 {
 		return ""
 	}
-	return Text(fmt.Sprintf("Left out here: %s. The report's data files have them all.", Count(n, "more row")))
+	return Text(fmt.Sprintf("Left out here: %s. The report's data files have them all.", verdict.Count(n, "more row")))
 }
 
 // look is how a verdict is shown: always by its word, so never by colour alone.

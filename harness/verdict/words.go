@@ -1,13 +1,13 @@
-package tester
+package verdict
 
 import (
-	"fmt"
+	"strconv"
 	"time"
 )
 
-// Seconds writes a span of time as the reports do.
+// Seconds writes a span of time, to the millisecond, as a check gives it.
 func Seconds(d time.Duration) string {
-	return fmt.Sprintf("%.10g s", d.Round(time.Millisecond).Seconds())
+	return strconv.FormatFloat(float64(d.Round(time.Millisecond).Milliseconds())/1e3, 'f', -1, 64) + " s"
 }
 
 // InSeconds is a span of time as report.json stores it, to the microsecond.
@@ -15,10 +15,10 @@ func InSeconds(d time.Duration) float64 {
 	return float64(d.Round(time.Microsecond).Microseconds()) / 1e6
 }
 
-// Count writes a number with its noun.
+// Count writes a number with its noun, whose plural must end in a plain s.
 func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
-	return fmt.Sprintf("%d %s", n, noun)
+	return strconv.Itoa(n) + " " + noun
 }
