@@ -67,6 +67,18 @@ Feature: 5.5.2.6.2.3 A round trip that ends in time is a valid sample
     And a probe measures T1
     Then the probes differ, at once or after 2 more round trips
 
+  @if-observable
+  Scenario: After a timeout, a round trip longer than the T1 before it is a valid sample
+    Given twin connections A and B, opened by either end
+    And 1 round trip brings T1 to a value T between 150% of the lower bound and 35% of the upper bound
+    When the IUT sends a DT
+    And the link drops it once
+    And the tester acknowledges it at once
+    And a scout finds the value T that T1 now has
+    And the tester acknowledges 4 DTs in turn, each after 55% of T (A) or 90% of T (B)
+    And a probe measures T1
+    Then the probes differ, at once or after 2 more round trips
+
   Scenario Outline: The first DT after a resent <TPDU> gives a valid sample
     Given twin connections A, B and C, opened by the <opener>
     When the link drops the <TPDU> once
