@@ -2,6 +2,7 @@ package steps
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/atnconform/atnconform/harness/verdict"
 )
@@ -10,11 +11,13 @@ import (
 const (
 	breachesToFail = 3
 	mostAttempts   = 5
+	// mostRough is how many breaches may be set aside, because the stack was short of time, before it is taken to stay so.
+	mostRough = 4
 )
 
 // confirmed repeats a scenario until a breach has proved itself, or has been outvoted.
 func (p *performance) confirmed() (Outcome, error) {
-	var passes, breaches, doubts int
+	var passes, breaches, doubts, rough int
 	for attempt := 1; ; attempt++ {
 		p.provisional = breaches == 0
 		before := len(p.Tester.Results)
@@ -22,6 +25,15 @@ func (p *performance) confirmed() (Outcome, error) {
 		made := p.Tester.Results[before:]
 		if err != nil || len(made) == 0 {
 			return outcome, err
+		}
+		if outcome.Verdict == p.scenario.Level.Breach() && slices.ContainsFunc(made, p.Tester.Timing.Rough) {
+			const why = "the stack or the tester was short of time whenever the clause seemed broken"
+			if rough++; rough == mostRough {
+				outcome.Verdict, outcome.Reason, outcome.mishap = verdict.Inconclusive, why, true
+				return outcome, nil
+			}
+			discard(made, "the stack or the tester was short of time, so this breach does not count")
+			continue
 		}
 		var settled bool
 		switch outcome.Verdict {
@@ -38,7 +50,7 @@ func (p *performance) confirmed() (Outcome, error) {
 		if settled {
 			return outcome, nil
 		}
-		if attempt == mostAttempts {
+		if attempt-rough == mostAttempts {
 			outcome.Verdict, outcome.mishap = verdict.Inconclusive, true
 			outcome.Reason = fmt.Sprintf("the measurements did not repeat: of %d attempts, %d met the clause and %d did not",
 				attempt, passes, breaches)

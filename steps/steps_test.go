@@ -116,6 +116,33 @@ var _ = Describe("a scenario", func() {
 	})
 })
 
+// sluggish makes every packet of the stack's seem to come late.
+type sluggish struct {
+	tester.Venue
+	tester.Port
+}
+
+func (s sluggish) Open(ctx context.Context, booking tester.Booking) (tester.Port, error) {
+	port, err := s.Venue.Open(ctx, booking)
+	return sluggish{Port: port}, err
+}
+
+func (s sluggish) Wait(until time.Duration) (tester.Entry, error) {
+	entry, err := s.Port.Wait(until)
+	if entry.Kind == tester.Received {
+		entry.At += time.Second + entry.At/100
+	}
+	return entry, err
+}
+
+var _ = It("does not fail a stack whose timers are late while it is short of time", func() {
+	stage := stageFor("")
+	stage.Tester.Timing.Real, stage.Tester.Venue = true, sluggish{Venue: stage.Tester.Venue}
+	outcome := play(stage, initialIsNominal)
+	Expect(outcome.Verdict).To(Equal(verdict.Inconclusive))
+	Expect(outcome.Reason).To(ContainSubstring("short of time"))
+})
+
 var _ = DescribeTable("in real time, a breach must repeat", func(want verdict.Verdict, attempts int, stacks ...string) {
 	stage := stageFor(stacks...)
 	stage.Tester.Timing.Real = true

@@ -62,6 +62,7 @@ func (a Open) perform(s *session) error {
 
 	var err error
 	var cr *Packet
+	asked := s.now
 	if a.Role == Initiator {
 		err = s.ask(iut.Request{Op: iut.OpConnect, Conn: int(c.ref), TSEL: theirs, PeerNSAP: s.seat.NSAP, PeerTSEL: own})
 	} else {
@@ -81,8 +82,11 @@ func (a Open) perform(s *session) error {
 	if err == nil && !came {
 		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.Role.Handshake(), verdict.Seconds(patience)))
 	}
-	if came && cr != nil {
-		s.result.Turnaround = c.handshake.At - cr.At
+	if cr != nil {
+		asked = cr.At
+	}
+	if came {
+		s.result.Turnaround = c.handshake.At - asked
 	}
 	return err
 }

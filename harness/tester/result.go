@@ -19,7 +19,7 @@ type Result struct {
 	Discarded string
 	// Lateness is the longest by which the tester missed the time of a packet, or the stack was slower than usual.
 	Lateness time.Duration
-	// Turnaround is how long the stack took to answer a packet that needs no thought, if it did.
+	// Turnaround is how long the stack took to answer the DR or, if it did not, to send its CR or CC.
 	Turnaround time.Duration
 	// Response is the longest that it took to send a DT, on a real clock.
 	Response time.Duration

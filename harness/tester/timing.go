@@ -32,6 +32,13 @@ const (
 // sampleError is how far a round trip, as the stack saw it, may be from the planned one.
 func (t Timing) sampleError() time.Duration { return t.Tick + max(t.Jitter, t.Lateness) }
 
+// Rough reports whether a trial that counts shows the stack or the tester to have been short of time.
+// The stack's timers may then have been late too, by more than any tolerance.
+func (t Timing) Rough(r *Result) bool {
+	limit := latenessLimit * t.Jitter
+	return r.Discarded == "" && (r.Lateness > limit || r.Turnaround > max(t.RoundTrip, t.Response)+t.Tick+limit)
+}
+
 // Interval is the tolerance of one timeout against a fixed value. A stack may
 // round the value to a tick, and may start the timer anywhere within a tick.
 func (t Timing) Interval(length time.Duration) time.Duration {
