@@ -35,7 +35,7 @@ func newSession(setup *Setup, trial Trial, booking Booking, port Port) *session 
 		Setup:   setup,
 		port:    port,
 		seat:    seat,
-		leeway:  latenessLimit * setup.Timing.Jitter << min(booking.Retry, realAttempts),
+		leeway:  max(latenessLimit*setup.Timing.Jitter, setup.PICS.Timers.T1Min/negligibleShare) << min(booking.Retry, realAttempts),
 		result:  &Result{Trial: trial, Recording: &Recording{Key: booking.Key, Seat: seat}},
 		toIUT:   path{link: netem.NewLink(setup.Netem, netem.Forward, booking.Seed)},
 		fromIUT: path{link: netem.NewLink(setup.Netem, netem.Reverse, booking.Seed)},

@@ -27,6 +27,8 @@ const (
 	driftDivisor = 5000
 	// Being later than this many jitters spoils a trial. Each retry allows twice as much, and pays for it in tolerance.
 	latenessLimit = 3
+	// Less than this part of the lower bound is not worth the minutes that a retry costs, and only widens the tolerances.
+	negligibleShare = 100
 )
 
 // sampleError is how far a round trip, as the stack saw it, may be from the planned one.
