@@ -93,7 +93,7 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
     And a probe measures T1
     Then T1 has moved from T
 
-  @virtual-clock
+  @virtual-clock @if-observable
   Scenario: T1 leaves its upper bound when round trips shrink
     Given a connection opened by either end
     When the tester acknowledges it after 90% of the initial T1

@@ -52,9 +52,9 @@ var _ = Describe("a campaign", func() {
 
 	It("cites the frames whose times give what was seen, and reruns a failure alone with the same result", func() {
 		result := run(reference("no-karn-dt", "5.5.2.6.4"))
-		failed := clause(result, "5.5.2.6.4.2").Scenarios[2]
+		failed := clause(result, "5.5.2.6.4.2").Scenarios[5]
 		Expect(failed.Verdict).To(Equal(verdict.Fail))
-		Expect(failed.Rerun).To(Equal("atnconform run --clause 5.5.2.6.4.2/3"))
+		Expect(failed.Rerun).To(Equal("atnconform run --clause 5.5.2.6.4.2/6"))
 
 		check := failed.Checks[len(failed.Checks)-1]
 		frames, err := capture.ReadFrames(bytes.NewReader(evidenceOf(result).Capture))
