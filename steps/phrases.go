@@ -9,6 +9,7 @@ import (
 	"github.com/cucumber/godog"
 
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/internal/method"
 )
 
 // phraseKind says where in a scenario a phrase may stand.
@@ -84,14 +85,6 @@ func patternsOf(steps []verdict.Step) (used []*regexp.Regexp) {
 	return used
 }
 
-// The parts that patterns share. In a pattern, (.+) stands for a time, or for one for each twin.
-const (
-	twinNames    = `([A-D](?:, [A-D])*(?: and [A-D])?)`
-	timePattern  = `(?:\d+% of )?(?:\d+(?:\.\d+)? s|T|the initial T1|the (?:lower|upper) bound|the table's (?:(?:minimum|nominal|maximum) T1|nominal [AIW]))`
-	namedTime    = timePattern + ` \([A-D](?:, [A-D])*\)`
-	timesPattern = `(` + timePattern + `|` + namedTime + `(?:(?:, | or )` + namedTime + `)*)`
-)
-
 // Godog has the steps defined anew for each scenario, so each pattern is compiled once and kept.
 var compiled sync.Map
 
@@ -110,14 +103,13 @@ func (p phrases) phrase(kind phraseKind, pattern, meaning string) *regexp.Regexp
 	return compile(pattern)
 }
 
-func (w *world) definePhrases(p phrases) {
-	for _, group := range []func(phrases){
-		w.connectionPhrases, w.settlePhrases, w.controlPhrases, w.exchangePhrases, w.probePhrases,
-		w.twinPhrases, w.backOffPhrases, w.floorPhrases, w.ceilingPhrases, w.valuePhrases,
-		w.formulaPhrases, w.declarationPhrases, w.congestionPhrases,
-		w.movePhrases, w.historyPhrases, w.searchPhrases,
+func definePhrases(p phrases, a *method.Attempt) {
+	for _, group := range []func(phrases, *method.Attempt){
+		connectionPhrases, scoutPhrases, controlPhrases, exchangePhrases, probePhrases,
+		twinPhrases, backOffPhrases, boundPhrases, valuePhrases, declarationPhrases, congestionPhrases,
+		movePhrases, claimPhrases, searchPhrases,
 	} {
-		group(p)
+		group(p, a)
 	}
 }
 
@@ -128,7 +120,7 @@ var (
 
 // definitions lists every phrase.
 func definitions() []definition {
-	listOnce.Do(func() { new(world).definePhrases(phrases{listed: &allDefinitions}) })
+	listOnce.Do(func() { definePhrases(phrases{listed: &allDefinitions}, nil) })
 	return allDefinitions
 }
 

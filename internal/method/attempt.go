@@ -1,4 +1,4 @@
-package steps
+package method
 
 import (
 	"cmp"
@@ -11,24 +11,24 @@ import (
 	"github.com/atnconform/atnconform/pics"
 )
 
-// lessons is what earlier attempts at a scenario have shown of the stack.
-type lessons struct {
+// observed is what earlier attempts at a scenario have shown of the stack.
+type observed struct {
 	// initial is the first timeout, where that came sooner than the PICS says.
 	initial time.Duration
-	// fussy says that the stack refused bounds that leave its initial T1 outside.
-	fussy    bool
-	restarts int
+	// boundsRefused says that the stack refused bounds that leave its initial T1 outside.
+	boundsRefused bool
+	restarts      int
 	// retries counts the attempts with other numbers.
 	retries int
-	// unhurried says that short delays have shown nothing.
-	unhurried bool
-	// jittery says that twins have differed slightly once in this attempt.
-	jittery bool
+	// fullDelays says that short delays have shown nothing.
+	fullDelays bool
+	// differedSlightly says that twins have differed slightly once in this attempt.
+	differedSlightly bool
 }
 
-// world is one attempt at a scenario.
-type world struct {
-	*performance
+// Attempt is one attempt at a scenario.
+type Attempt struct {
+	*testCase
 	declared pics.Timers
 
 	config iut.Config
@@ -46,9 +46,9 @@ type world struct {
 	adjustable bool
 	control    *control
 	// tripsOffBound counts the round trips that were added to lead T1 away from a bound.
-	tripsOffBound int
-	probed        []*tester.Result
-	ceiling       *ceiling
+	tripsOffBound  int
+	probed         []*tester.Result
+	upperBoundSeen *upperBoundSeen
 	// These are what a step has taken from the search.
 	finding string
 	history []string
@@ -67,54 +67,54 @@ type world struct {
 	err            error
 }
 
-func newWorld(p *performance) *world {
-	return &world{
-		performance: p, declared: p.Tester.PICS.Timers,
-		firstResult: len(p.Tester.Results), steps: slices.Clone(p.scenario.Steps),
+func newAttempt(c *testCase) *Attempt {
+	return &Attempt{
+		testCase: c, declared: c.Tester.PICS.Timers,
+		firstResult: len(c.Tester.Results), steps: slices.Clone(c.scenario.Steps),
 	}
 }
 
 // results holds every trial of this attempt.
-func (w *world) results() []*tester.Result { return w.Tester.Results[w.firstResult:] }
+func (a *Attempt) results() []*tester.Result { return a.Tester.Results[a.firstResult:] }
 
-func (w *world) lower() time.Duration { return cmp.Or(w.config.T1Min, w.declared.T1Min) }
-func (w *world) upper() time.Duration { return cmp.Or(w.config.T1Max, w.declared.T1Max) }
+func (a *Attempt) lower() time.Duration { return cmp.Or(a.config.T1Min, a.declared.T1Min) }
+func (a *Attempt) upper() time.Duration { return cmp.Or(a.config.T1Max, a.declared.T1Max) }
 
-func (w *world) initial() time.Duration {
-	return cmp.Or(w.lessons.initial, min(max(w.declaredInitial(), w.lower()), w.upper()))
+func (a *Attempt) initial() time.Duration {
+	return cmp.Or(a.observed.initial, min(max(a.declaredInitial(), a.lower()), a.upper()))
 }
 
 // declaredInitial is what the PICS gives for the handshake of this scenario.
-func (w *world) declaredInitial() time.Duration {
-	if w.role == tester.Responder {
-		return cmp.Or(w.declared.T1InitialCC, w.declared.T1Initial)
+func (a *Attempt) declaredInitial() time.Duration {
+	if a.role == tester.Responder {
+		return cmp.Or(a.declared.T1InitialCC, a.declared.T1Initial)
 	}
-	return w.declared.T1Initial
+	return a.declared.T1Initial
 }
 
 // otherNumbers plans the scenario anew, if there is something left to try, after a bound or the tick has hidden its measurement.
-func (w *world) otherNumbers() bool {
-	if w.shortened(w.initial()) < w.initial() {
-		w.restart, w.lessons.unhurried = "that could not be seen with short delays, so the scenario was played with its own", true
+func (a *Attempt) otherNumbers() bool {
+	if a.shortened(a.initial()) < a.initial() {
+		a.restart, a.observed.fullDelays = "that could not be seen with short delays, so the scenario was played with its own", true
 		return true
 	}
-	if w.lessons.retries == len(retries) || !w.adjustable {
+	if a.observed.retries == len(retries) || !a.adjustable {
 		return false
 	}
-	w.restart = "that could not be seen with these numbers, so the scenario was played with " + retries[w.lessons.retries].what
-	w.lessons.retries++
+	a.restart = "that could not be seen with these numbers, so the scenario was played with " + retries[a.observed.retries].what
+	a.observed.retries++
 	return true
 }
 
 // tableBounds reports whether the bounds in force must be those of Table 5.5-1.
-func (w *world) tableBounds() bool {
-	return w.Tester.PICS.Profile == pics.AirGround && w.config == iut.Config{}
+func (a *Attempt) tableBounds() bool {
+	return a.Tester.PICS.Profile == pics.AirGround && a.config == iut.Config{}
 }
 
 // timing allows for how late the tester has been in this attempt.
-func (w *world) timing() tester.Timing {
-	timing := w.Tester.Timing
-	for _, r := range w.results() {
+func (a *Attempt) timing() tester.Timing {
+	timing := a.Tester.Timing
+	for _, r := range a.results() {
 		if r.Discarded == "" {
 			timing.Lateness = max(timing.Lateness, r.Lateness)
 		}
@@ -124,9 +124,12 @@ func (w *world) timing() tester.Timing {
 
 // halt ends a scenario that cannot be judged.
 type halt struct {
-	verdict         verdict.Verdict
-	reason          string
-	mishap, avoided bool
+	verdict verdict.Verdict
+	reason  string
+	// abnormal says that a trial went wrong, so that other numbers would not help.
+	abnormal bool
+	// avoided says that the stack stayed out of the scenario's situation, as it may.
+	avoided bool
 }
 
 func (h *halt) Error() string { return h.reason }
@@ -140,9 +143,9 @@ type finding struct {
 	claim                claim
 }
 
-func (w *world) report(f finding, v verdict.Verdict, reason string) {
-	f.claim.step = w.step
-	w.checks = append(w.checks, Check{
+func (a *Attempt) report(f finding, v verdict.Verdict, reason string) {
+	f.claim.step = a.step
+	a.checks = append(a.checks, Check{
 		Check: verdict.Check{
 			What: f.what, Verdict: v, Expected: f.expected, Seen: f.seen, Reason: reason,
 			Tolerance: verdict.InSeconds(f.tolerance),
@@ -152,21 +155,21 @@ func (w *world) report(f finding, v verdict.Verdict, reason string) {
 }
 
 // premise reports what a Given step found. One that does not hold is no fault of the stack's.
-func (w *world) premise(f finding, holds bool, otherwise string) {
+func (a *Attempt) premise(f finding, holds bool, otherwise string) {
 	if holds {
-		w.report(f, verdict.Pass, "")
+		a.report(f, verdict.Pass, "")
 	} else {
-		w.report(f, verdict.NotApplicable, otherwise)
+		a.report(f, verdict.NotApplicable, otherwise)
 	}
-	w.premises = len(w.checks)
+	a.premises = len(a.checks)
 }
 
 // judge reports whether a finding meets the clause.
-func (w *world) judge(f finding, met bool) {
+func (a *Attempt) judge(f finding, met bool) {
 	if met {
-		w.report(f, verdict.Pass, "")
+		a.report(f, verdict.Pass, "")
 	} else {
-		w.report(f, w.scenario.Level.Breach(), "")
+		a.report(f, a.scenario.Level.Breach(), "")
 	}
 }
 

@@ -1,4 +1,4 @@
-package steps
+package method
 
 import (
 	"cmp"
@@ -17,17 +17,17 @@ import (
 var errRestart = errors.New("the scenario starts again")
 
 // run plays trials, and halts the scenario if one stops for any cause but a premature timeout.
-func (w *world) run(trials ...tester.Trial) ([]*tester.Result, error) {
-	results, err := w.Tester.Run(w.ctx, trials...)
+func (a *Attempt) run(trials ...tester.Trial) ([]*tester.Result, error) {
+	results, err := a.Tester.Run(a.ctx, trials...)
 	if err != nil {
-		w.err = err
+		a.err = err
 		return nil, err
 	}
 	for _, r := range results {
 		if r.Stop == nil {
 			continue
 		}
-		if w.learn(r) {
+		if a.observe(r) {
 			return nil, errRestart
 		}
 		if r.Stop.Cause != tester.Premature {
@@ -37,24 +37,24 @@ func (w *world) run(trials ...tester.Trial) ([]*tester.Result, error) {
 	return results, nil
 }
 
-// learn reports whether a stopped trial shows that the scenario must be planned anew.
-func (w *world) learn(r *tester.Result) bool {
+// observe reports whether a stopped trial shows that the scenario must be planned anew.
+func (a *Attempt) observe(r *tester.Result) bool {
 	const mostRestarts = 2
 	stop := r.Stop
 	switch {
-	case w.lessons.restarts == mostRestarts:
+	case a.observed.restarts == mostRestarts:
 		return false
 	case stop.Cause == tester.Premature && stop.Early.TPDU != osi.DT && stop.Action == 1 &&
-		stop.Early.Length < w.initial()-w.timing().Interval(w.initial()):
-		w.lessons.initial = stop.Early.Length
-		w.restart = "the initial T1 proved to be " + seconds(stop.Early.Length) + ", so the scenario was planned anew"
-	case stop.Cause == tester.Unconfigured && !w.lessons.fussy && !unconfigurable(stop):
-		w.lessons.fussy = true
-		w.restart = "the bounds were refused, so others were tried that have the initial T1 between them"
+		stop.Early.Length < a.initial()-a.timing().Interval(a.initial()):
+		a.observed.initial = stop.Early.Length
+		a.restart = "the initial T1 proved to be " + seconds(stop.Early.Length) + ", so the scenario was planned anew"
+	case stop.Cause == tester.Unconfigured && !a.observed.boundsRefused && !unconfigurable(stop):
+		a.observed.boundsRefused = true
+		a.restart = "the bounds were refused, so others were tried that have the initial T1 between them"
 	default:
 		return false
 	}
-	w.lessons.restarts++
+	a.observed.restarts++
 	return true
 }
 
@@ -74,7 +74,7 @@ func haltFor(stop *tester.Stop) error {
 			h.reason += stopAndWaitAdvice
 		}
 	case tester.Broken, tester.Disturbed, tester.Unbuilt:
-		h.mishap = true
+		h.abnormal = true
 	case tester.Unconfigured:
 		if h.avoided = true; !strings.Contains(h.reason, "--reconfigure") {
 			h.reason += "; let the adapter apply them, or supply --reconfigure COMMAND"
@@ -90,24 +90,24 @@ func haltFor(stop *tester.Stop) error {
 }
 
 // measure plays twins. Where T1 is too short for a delay, it shortens that delay in all of them and plays them again.
-func (w *world) measure(twins ...tester.Trial) ([]*tester.Result, error) {
-	const mostEasings = 4
-	for easings := 0; ; easings++ {
-		results, err := w.run(twins...)
-		if err != nil || easings == mostEasings {
+func (a *Attempt) measure(twins ...tester.Trial) ([]*tester.Result, error) {
+	const mostShortenings = 4
+	for shortenings := 0; ; shortenings++ {
+		results, err := a.run(twins...)
+		if err != nil || shortenings == mostShortenings {
 			return results, err
 		}
-		eased := w.ease(results)
-		if eased == nil {
+		shorter := a.shortenDelays(results)
+		if shorter == nil {
 			return results, nil
 		}
 		discard(results, "T1 expired before an acknowledgement was due, so that delay was shortened")
-		twins = eased
+		twins = shorter
 	}
 }
 
-// ease returns nil if no trial stopped, or if shorter delays would not help.
-func (w *world) ease(results []*tester.Result) []tester.Trial {
+// shortenDelays returns nil if no trial stopped, or if shorter delays would not help.
+func (a *Attempt) shortenDelays(results []*tester.Result) []tester.Trial {
 	const safeShare = 0.7
 	i := slices.IndexFunc(results, func(r *tester.Result) bool { return r.Stop != nil })
 	if i < 0 {
@@ -116,26 +116,26 @@ func (w *world) ease(results []*tester.Result) []tester.Trial {
 	stop, history := results[i].Stop, results[i].History
 	late, isAck := results[i].Trial.Script[stop.Action].(tester.Ack)
 	// With several DTs in flight, the delays of a script depend on each other.
-	if !isAck || len(history) == 0 || !history[len(history)-1].Exact || late.After <= w.Tester.Timing.Tick {
+	if !isAck || len(history) == 0 || !history[len(history)-1].Exact || late.After <= a.Tester.Timing.Tick {
 		return nil
 	}
 	factor := safeShare * min(1, float64(stop.Early.Length)/float64(late.After))
 	if late.Slot > 0 {
-		w.varied, w.widest = scale(w.varied, factor), scale(w.widest, factor)
+		a.varied, a.widest = scale(a.varied, factor), scale(a.widest, factor)
 	}
-	eased := make([]tester.Trial, len(results))
+	shorter := make([]tester.Trial, len(results))
 	for i, r := range results {
-		eased[i] = continued(r.Trial, r.Trial.Name)
-		for j := stop.Action; j < len(eased[i].Script); j++ {
-			ack, ok := eased[i].Script[j].(tester.Ack)
+		shorter[i] = continued(r.Trial, r.Trial.Name)
+		for j := stop.Action; j < len(shorter[i].Script); j++ {
+			ack, ok := shorter[i].Script[j].(tester.Ack)
 			// Later round trips that are as long, and the same in all twins, would be too long as well.
 			if ok && (j == stop.Action || ack.Slot == 0 && ack.After > scale(stop.Early.Length, safeShare)) {
-				ack.After = w.Tester.Timing.Whole(min(scale(ack.After, factor), max(scale(late.Slot, factor), scale(stop.Early.Length, safeShare))))
-				eased[i].Script[j] = ack
+				ack.After = a.Tester.Timing.Whole(min(scale(ack.After, factor), max(scale(late.Slot, factor), scale(stop.Early.Length, safeShare))))
+				shorter[i].Script[j] = ack
 			}
 		}
 	}
-	return eased
+	return shorter
 }
 
 // probe is one value of T1, seen as a timeout.
@@ -165,12 +165,12 @@ func probesOf(results []*tester.Result) (probes, error) {
 }
 
 func unended(i tester.Interval) error {
-	return &halt{verdict: inconclusive, mishap: true, reason: fmt.Sprintf("the %v did not come again within %s", i.TPDU, seconds(i.Length))}
+	return &halt{verdict: inconclusive, abnormal: true, reason: fmt.Sprintf("the %v did not come again within %s", i.TPDU, seconds(i.Length))}
 }
 
 // probe ends each trial with a probe, and plays them as twins.
-func (w *world) probe(twins ...tester.Trial) (probes, error) {
-	results, err := w.measure(extended(twins, tester.Probe{})...)
+func (a *Attempt) probe(twins ...tester.Trial) (probes, error) {
+	results, err := a.measure(extended(twins, tester.Probe{})...)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package steps
+package method
 
 import (
 	"fmt"
@@ -18,54 +18,54 @@ const (
 )
 
 // Where trials queue, those that confirm a breach go first, and those of a scenario that struggles to measure anything go last.
-const confirming, struggling = 1, -1
+const confirming, postponed = 1, -1
 
 // postpone spares a scenario with two connections. It may struggle because they disturb each other, which slows all others until it is shown.
-func (p *performance) postpone() {
-	if p.Tester.Urgency != confirming && !p.scenario.Has(features.TwoConnections) {
-		p.Tester.Urgency = struggling
+func (c *testCase) postpone() {
+	if c.Tester.Urgency != confirming && !c.scenario.Has(features.TwoConnections) {
+		c.Tester.Urgency = postponed
 	}
 }
 
 // arrange says how the trials of an attempt meet those of other scenarios, and reports whether they have the stack to themselves.
-func (p *performance) arrange(attempt, breaches, doubts int, varied bool) (alone bool) {
-	deciding, sharing := breaches >= breachesToFail-1, p.scenario.Has(features.TwoConnections)
+func (c *testCase) arrange(attempt, breaches, doubts int, varied bool) (alone bool) {
+	deciding, sharing := breaches >= breachesToFail-1, c.scenario.Has(features.TwoConnections)
 	// Side by side, twins would share whatever their connections share, and so come out equal.
-	p.Tester.InTurn = deciding || sharing
+	c.Tester.InTurn = deciding || sharing
 	// Other scenarios' connections may have caused the breaches. To hold all up for a deviation takes a sign of that.
-	p.Tester.Alone = deciding && (p.scenario.Level == verdict.Shall || varied) || attempt > 1 && sharing
+	c.Tester.Alone = deciding && (c.scenario.Level == verdict.Shall || varied) || attempt > 1 && sharing
 	if breaches > 0 {
-		p.Tester.Urgency = confirming
+		c.Tester.Urgency = confirming
 	} else if doubts > 0 {
-		p.postpone()
+		c.postpone()
 	}
-	return p.Tester.Alone
+	return c.Tester.Alone
 }
 
 // confirmed repeats a scenario until a breach has proved itself, or has been outvoted.
-func (p *performance) confirmed() (Outcome, error) {
+func (c *testCase) confirmed() (Outcome, error) {
 	var passes, breaches, doubts, rough int
 	var repeats repetition
 	for attempt := 1; ; attempt++ {
-		p.provisional, p.lessons.jittery = breaches == 0, false
-		alone := p.arrange(attempt, breaches, doubts, repeats.varied)
-		before := len(p.Tester.Results)
-		outcome, err := p.attempt()
-		made := p.Tester.Results[before:]
+		c.provisional, c.observed.differedSlightly = breaches == 0, false
+		alone := c.arrange(attempt, breaches, doubts, repeats.varied)
+		before := len(c.Tester.Results)
+		outcome, err := c.attempt()
+		made := c.Tester.Results[before:]
 		if err != nil || len(made) == 0 {
 			return outcome, err
 		}
-		if outcome.Verdict == p.scenario.Level.Breach() && slices.ContainsFunc(made, p.Tester.Timing.Rough) {
+		if outcome.Verdict == c.scenario.Level.Breach() && slices.ContainsFunc(made, c.Tester.Timing.Rough) {
 			const why = "the stack or the tester was short of time whenever the clause seemed broken"
 			if rough++; rough == mostRough {
-				outcome.Verdict, outcome.Reason, outcome.mishap = verdict.Inconclusive, why, true
+				outcome.Verdict, outcome.Reason = verdict.Inconclusive, why
 				return outcome, nil
 			}
 			discard(made, "the stack or the tester was short of time, so this breach does not count")
 			continue
 		}
 		if alone && breaches >= breachesToFail-1 && outcome.Verdict == verdict.Pass {
-			outcome.Verdict, outcome.mishap = verdict.Inconclusive, true
+			outcome.Verdict = verdict.Inconclusive
 			outcome.Reason = "the clause was met with the stack to itself, and twice not beside other connections: they may disturb each other"
 			return outcome, nil
 		}
@@ -76,7 +76,7 @@ func (p *performance) confirmed() (Outcome, error) {
 			settled = passes > breaches
 		case verdict.Fail, verdict.Deviation:
 			breaches++
-			repeats.add(outcome, p.scenario.Level.Breach())
+			repeats.add(outcome, c.scenario.Level.Breach())
 			settled = breaches >= breachesToFail && passes <= 1 && (alone || !repeats.varied)
 		default:
 			doubts++
@@ -86,7 +86,7 @@ func (p *performance) confirmed() (Outcome, error) {
 			return outcome, nil
 		}
 		if attempt-rough == mostAttempts {
-			outcome.Verdict, outcome.mishap = verdict.Inconclusive, true
+			outcome.Verdict = verdict.Inconclusive
 			outcome.Reason = fmt.Sprintf("the measurements did not repeat: of %d attempts, %d met the clause and %d did not",
 				attempt, passes, breaches)
 			return outcome, nil
@@ -104,7 +104,7 @@ type repetition struct {
 func (r *repetition) add(outcome Outcome, breach verdict.Verdict) {
 	// Each attempt has its own scout, whose error a back-off multiplies.
 	const tolerances, share = 4, 0.02
-	i := slices.IndexFunc(outcome.Checks, func(c Check) bool { return c.Verdict == breach })
+	i := slices.IndexFunc(outcome.Checks, func(check Check) bool { return check.Verdict == breach })
 	if i < 0 || len(outcome.Checks[i].claim.readings) == 0 {
 		return
 	}

@@ -1,4 +1,4 @@
-package steps
+package method
 
 import (
 	"slices"
@@ -8,24 +8,25 @@ import (
 	"github.com/atnconform/atnconform/harness/tester"
 )
 
-// then appends the same actions to every twin's script.
-func (w *world) then(actions ...tester.Action) {
-	w.twins = extended(w.twins, actions...)
+// Add appends the same actions to every twin's script.
+func (a *Attempt) Add(actions ...tester.Action) {
+	a.twins = extended(a.twins, actions...)
 }
 
 // thenEach appends an action to the twins that are named. The others skip that step.
-func (w *world) thenEach(names string, action func(twin int) tester.Action) {
-	for i, twin := range w.twins {
+func (a *Attempt) thenEach(names Twins, action func(twin int) tester.Action) {
+	for i, twin := range a.twins {
 		var next tester.Action = tester.Pause{}
-		if w.among(i, names) {
+		if a.among(i, names) {
 			next = action(i)
 		}
-		w.twins[i] = continued(twin, twin.Name, next)
+		a.twins[i] = continued(twin, twin.Name, next)
 	}
 }
 
-func (w *world) thenOn(names string, action tester.Action) {
-	w.thenEach(names, func(int) tester.Action { return action })
+// AddTo appends the same action to the twins that are named.
+func (a *Attempt) AddTo(names Twins, action tester.Action) {
+	a.thenEach(names, func(int) tester.Action { return action })
 }
 
 // continued is a trial that goes on from where another ends.
@@ -53,20 +54,20 @@ func beforeProbe(results []*tester.Result) []tester.Trial {
 }
 
 // roundTrips has the stack send DTs one by one, each acknowledged after a delay.
-func (w *world) roundTrips(count int, delay time.Duration) []tester.Action {
-	trip := []tester.Action{tester.Send{TPDU: osi.DT}, tester.Ack{After: w.Tester.Timing.Whole(delay)}}
+func (a *Attempt) roundTrips(count int, delay time.Duration) []tester.Action {
+	trip := []tester.Action{tester.Send{TPDU: osi.DT}, tester.Ack{After: a.Tester.Timing.Whole(delay)}}
 	return slices.Repeat(trip, count)
 }
 
 // open starts a connection on which the tester announces an acknowledgement time.
-func (w *world) open(ackTime time.Duration) tester.Open {
+func (a *Attempt) open(ackTime time.Duration) tester.Open {
 	const longestAckTime, fullCredit = 65535 * time.Millisecond, 15
-	ackTime = w.Tester.Timing.Whole(min(ackTime, longestAckTime)).Truncate(time.Millisecond)
-	return tester.Open{Role: w.role, AckTime: ackTime, Credit: fullCredit}
+	ackTime = a.Tester.Timing.Whole(min(ackTime, longestAckTime)).Truncate(time.Millisecond)
+	return tester.Open{Role: a.role, AckTime: ackTime, Credit: fullCredit}
 }
 
 // fresh is a trial on a new connection, whose handshake takes a given round trip.
-func (w *world) fresh(name string, ackTime, handshake time.Duration, actions ...tester.Action) tester.Trial {
-	opening := tester.Trial{Config: w.config, Script: []tester.Action{w.open(ackTime), tester.Ack{After: w.withinInitial(handshake)}}}
+func (a *Attempt) fresh(name string, ackTime, handshake time.Duration, actions ...tester.Action) tester.Trial {
+	opening := tester.Trial{Config: a.config, Script: []tester.Action{a.open(ackTime), tester.Ack{After: a.withinInitial(handshake)}}}
 	return continued(opening, name, actions...)
 }

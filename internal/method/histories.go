@@ -1,8 +1,7 @@
-package steps
+package method
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"time"
 
@@ -13,30 +12,24 @@ import (
 	"github.com/atnconform/atnconform/internal/search"
 )
 
-func (w *world) historyPhrases(p phrases) {
-	define := func(claim search.Claim, meaning string, judge func([]playedHistory) error) {
-		p.Step(p.phrase(claiming, regexp.QuoteMeta(string(claim)), meaning), func() error {
-			histories, err := w.playHistories()
-			if err != nil {
-				return err
-			}
-			return judge(histories)
-		})
+// JudgeHistories plays the histories, and holds their timelines to a claim.
+func (a *Attempt) JudgeHistories(claim search.Claim) error {
+	histories, err := a.playHistories()
+	if err != nil {
+		return err
 	}
-	rule := func(claim search.Claim, meaning string) {
-		define(claim, meaning, func(histories []playedHistory) error { return w.keepsRule(claim, histories) })
+	switch claim {
+	case search.FollowsFormula:
+		return a.historiesFollowFormula(histories)
+	case search.EqualTimeouts:
+		return a.endEqually(histories)
+	case search.DifferentTimeouts:
+		return a.endDifferently(histories)
+	case search.SampledOrBackedOff:
+		return a.endSampledOrBackedOff(histories)
+	default:
+		return a.keepsRule(claim, histories)
 	}
-	rule(search.WithinBounds, "No copy comes sooner than the lower bound, and one comes by the upper bound")
-	rule(search.StartsAfresh, "The first timeout of each CR and CC is the PICS's t1_initial or, on the ground, no less than its max_expected_rtt")
-	rule(search.Doubled, "Holds each timeout to the one before, where no acknowledgement came between")
-	rule(search.Retained, "The same, where only resent TPDUs were acknowledged between")
-	rule(search.Recomputed, "Fails only if, in every history, T1 after a valid sample is just what the back-off left")
-	rule(search.Suitable, "T1 has not settled below the round trip, nor at the upper bound on a short path")
-	rule(search.Reconfigured, "Fails only if T1 is just that bound in every history")
-	define(search.FollowsFormula, "Holds the last connection to 5.5.2.6.3.2", w.historiesFollowFormula)
-	define(search.EqualTimeouts, "Each must end in the first timeout of a TPDU, and all must have had the same valid samples", w.endEqually)
-	define(search.DifferentTimeouts, "C and D are the control: unless they differ, equal timeouts prove nothing", w.endDifferently)
-	define(search.SampledOrBackedOff, "For an acknowledgement that may give a sample or not", w.endSampledOrBackedOff)
 }
 
 // playedHistory is a trial, read as the SARPs read it.
@@ -45,22 +38,22 @@ type playedHistory struct {
 	readings []*oracle.Reading
 }
 
-func (w *world) limits() oracle.Limits { return oracle.Declared(w.Tester.PICS, w.timing()) }
+func (a *Attempt) limits() oracle.Limits { return oracle.Declared(a.Tester.PICS, a.timing()) }
 
 // playHistories plays the scripts once, however many steps read them.
-func (w *world) playHistories() ([]playedHistory, error) {
-	if w.probed == nil {
+func (a *Attempt) playHistories() ([]playedHistory, error) {
+	if a.probed == nil {
 		var err error
-		if w.probed, err = w.run(w.twins...); err != nil {
+		if a.probed, err = a.run(a.twins...); err != nil {
 			return nil, err
 		}
 	}
 	var histories []playedHistory
-	for _, r := range w.probed {
+	for _, r := range a.probed {
 		if r.Stop != nil {
 			return nil, haltFor(r.Stop)
 		}
-		histories = append(histories, playedHistory{r, oracle.Read(r, w.limits())})
+		histories = append(histories, playedHistory{r, oracle.Read(r, a.limits())})
 	}
 	return histories, nil
 }
@@ -106,56 +99,56 @@ func lastTimeoutsFinding(found probes, relation verdict.Relation, tolerance time
 	return f
 }
 
-func (w *world) endEqually(histories []playedHistory) error {
+func (a *Attempt) endEqually(histories []playedHistory) error {
 	found, err := lastTimeouts(histories, 2)
 	if err != nil {
 		return err
 	}
 	first, _ := histories[0].ending()
 	for _, h := range histories[1:] {
-		if reading, _ := h.ending(); !reading.MayShareSamples(first, w.timing().Twins()) {
+		if reading, _ := h.ending(); !reading.MayShareSamples(first, a.timing().Twins()) {
 			return cannotTell(fmt.Sprintf("the histories %s and %s did not give the same valid samples", histories[0].Trial.Name, h.Trial.Name))
 		}
 	}
-	f := lastTimeoutsFinding(found, verdict.Equal, w.limits().Margin())
-	w.judge(f, found.spread() < f.tolerance)
+	f := lastTimeoutsFinding(found, verdict.Equal, a.limits().Margin())
+	a.judge(f, found.spread() < f.tolerance)
 	return nil
 }
 
-func (w *world) endDifferently(histories []playedHistory) error {
+func (a *Attempt) endDifferently(histories []playedHistory) error {
 	found, err := lastTimeouts(histories, 4)
 	if err != nil {
 		return err
 	}
 	twins, control := found[:2], found[2:]
-	f := lastTimeoutsFinding(twins, verdict.Differ, w.timing().Resolution())
+	f := lastTimeoutsFinding(twins, verdict.Differ, a.timing().Resolution())
 	f.expected += ", as in " + control.String()
 	f.claim = f.claim.supportedBy(control[0].Interval, control[1].Interval)
-	if twins.spread() < f.tolerance && control.spread() < w.limits().Margin() {
-		w.report(f, inconclusive, "C and D do not differ either, so equal timeouts prove nothing")
+	if twins.spread() < f.tolerance && control.spread() < a.limits().Margin() {
+		a.report(f, inconclusive, "C and D do not differ either, so equal timeouts prove nothing")
 	} else {
-		w.judge(f, twins.spread() >= f.tolerance)
+		a.judge(f, twins.spread() >= f.tolerance)
 	}
 	return nil
 }
 
-func (w *world) endSampledOrBackedOff(histories []playedHistory) error {
+func (a *Attempt) endSampledOrBackedOff(histories []playedHistory) error {
 	found, err := lastTimeouts(histories, 2)
 	if err != nil {
 		return err
 	}
-	f := lastTimeoutsFinding(found, verdict.Differ, w.timing().Resolution())
+	f := lastTimeoutsFinding(found, verdict.Differ, a.timing().Resolution())
 	if found.spread() >= f.tolerance {
-		w.judge(f, true)
+		a.judge(f, true)
 		return nil
 	}
 	_, last := histories[0].ending()
 	if len(last.BackedOff) == 0 {
 		return cannotTell("no earlier timeout shows what the back-off left")
 	}
-	tolerance, met := w.limits().Among(last.Length, last.BackedOff, last.BackedOff[0]/2)
+	tolerance, met := a.limits().Among(last.Length, last.BackedOff, last.BackedOff[0]/2)
 	expected := closest(last.BackedOff, last.Length)
-	w.judge(finding{
+	a.judge(finding{
 		what: "the last timeout, which is the same in each history", expected: seconds(expected), seen: seconds(last.Length), tolerance: tolerance,
 		claim: timed(verdict.Near, found[0].Interval).against(expected).supportedBy(found[1].Interval),
 	}, met)
@@ -167,7 +160,7 @@ func closest(values []time.Duration, to time.Duration) time.Duration {
 }
 
 // keepsRule reports, for each history and rule, the first timeout that breaks it, or else the last that meets it.
-func (w *world) keepsRule(claim search.Claim, histories []playedHistory) error {
+func (a *Attempt) keepsRule(claim search.Claim, histories []playedHistory) error {
 	var findings []finding
 	var met []bool
 	for _, h := range histories {
@@ -181,9 +174,9 @@ func (w *world) keepsRule(claim search.Claim, histories []playedHistory) error {
 	coincidence := (claim == search.Recomputed || claim == search.Reconfigured) && (slices.Contains(met, true) || len(met) < len(histories))
 	for i, f := range findings {
 		if coincidence && !met[i] {
-			w.report(f, verdict.NotApplicable, "T1 may have this value by chance, since it does not in every history")
+			a.report(f, verdict.NotApplicable, "T1 may have this value by chance, since it does not in every history")
 		} else {
-			w.judge(f, met[i])
+			a.judge(f, met[i])
 		}
 	}
 	return nil
@@ -239,11 +232,11 @@ func (h playedHistory) finding(test oracle.Test) finding {
 	return f
 }
 
-func (w *world) historiesFollowFormula(histories []playedHistory) error {
+func (a *Attempt) historiesFollowFormula(histories []playedHistory) error {
 	for _, h := range histories {
-		for _, d := range search.Departures(h.Result, w.declared, w.limits()) {
+		for _, d := range search.Departures(h.Result, a.declared, a.limits()) {
 			timeout := tester.Interval{TPDU: d.Seen.TPDU, Length: d.Seen.Length, From: d.Seen.From, To: d.Seen.To}
-			w.judge(finding{
+			a.judge(finding{
 				what: "a timeout of " + h.Trial.Name, expected: seconds(d.T1), seen: seconds(timeout.Length), tolerance: d.Tolerance,
 				claim: timed(verdict.Near, timeout).against(d.T1),
 			}, d.Met())

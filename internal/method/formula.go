@@ -1,4 +1,4 @@
-package steps
+package method
 
 import (
 	"fmt"
@@ -8,16 +8,11 @@ import (
 	"github.com/atnconform/atnconform/harness/verdict"
 )
 
-func (w *world) formulaPhrases(p phrases) {
-	p.Step(p.phrase(judging, `each probe is SRTT \+ (\d+) D \+ AR, with g = 1/(\d+) and h = 1/(\d+)`,
-		"Holds each probe to the formula of 5.5.2.6.3.2"), w.followsFormula)
-}
-
-// followsFormula is the one step that may use the recommended estimator.
-func (w *world) followsFormula(multiplier, g, h int) error {
-	model := diagnosis.Recommended(w.declared)
+// FollowsFormula is the one step that may use the recommended estimator.
+func (a *Attempt) FollowsFormula(multiplier, g, h int) error {
+	model := diagnosis.Recommended(a.declared)
 	model.Multiplier, model.MeanGain, model.DeviationGain = float64(multiplier), 1/float64(g), 1/float64(h)
-	for _, r := range w.probed {
+	for _, r := range a.probed {
 		// A timeout that came before its acknowledgement is as good a probe as any.
 		predictions := model.Predict(r)
 		if len(predictions) == 0 || r.Stop == nil && r.Intervals[0].Unended {
@@ -28,16 +23,16 @@ func (w *world) followsFormula(multiplier, g, h int) error {
 		f := finding{
 			what:     fmt.Sprintf("the probe of %s, with AR = %s", r.Trial.Name, seconds(r.AckTime)),
 			expected: seconds(last.T1), seen: seconds(last.Seen.Length),
-			tolerance: w.timing().Formula(last.T1),
+			tolerance: a.timing().Formula(last.T1),
 			claim:     timed(verdict.Near, tester.Interval{From: last.Seen.From, To: last.Seen.To, Length: last.Seen.Length}).against(last.T1),
 		}
 		switch met := near(last.Seen.Length, last.T1, f.tolerance); {
 		case met && r.Stop != nil:
 			return haltFor(r.Stop)
 		case met && f.tolerance >= max(r.AckTime, last.T1/2):
-			w.report(f, inconclusive, "the tolerance is too wide to tell this estimator from another")
+			a.report(f, inconclusive, "the tolerance is too wide to tell this estimator from another")
 		default:
-			w.judge(f, met)
+			a.judge(f, met)
 		}
 	}
 	return nil

@@ -1,0 +1,183 @@
+package method
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// Scout probes a copy of the script so far, and calls what it finds T.
+func (a *Attempt) Scout() error {
+	a.scouted = continued(a.twins[0], "scout")
+	found, err := a.probe(a.scouted)
+	if err == nil {
+		a.t = found[0].Length
+	}
+	return err
+}
+
+// retries are the other ranges for T that are tried, in turn, where the scenario's own hides its measurement.
+var retries = []struct {
+	what   string
+	target func(a *Attempt, low, high time.Duration) (time.Duration, time.Duration)
+}{
+	{"T at the top of its range", func(_ *Attempt, low, high time.Duration) (time.Duration, time.Duration) {
+		return max(low, high*3/4), high
+	}},
+	{"T near the upper bound", func(a *Attempt, _, _ time.Duration) (time.Duration, time.Duration) {
+		return scale(a.upper(), 0.6), scale(a.upper(), 0.8)
+	}},
+	{"T near the lower bound", func(a *Attempt, low, _ time.Duration) (time.Duration, time.Duration) { return a.lower(), low }},
+}
+
+// preambleSearch is the search for round trips that bring an unknown estimator's T1 into a range.
+type preambleSearch struct {
+	low, high, target time.Duration
+	// trips starts with that of the handshake.
+	trips []time.Duration
+	// rescaled counts the changes to the length of the trips, and added the trips added last.
+	rescaled, added int
+	seen            []time.Duration
+	// uneven says that steady round trips did not raise T1, so that only their deviation can.
+	uneven bool
+}
+
+// Settle gives the twins a history, found by scouts, after which T1 can move either way.
+// If it finds none it goes on with the best, since each check allows for a T1 that cannot move.
+func (a *Attempt) Settle(count int, from, to Quantity) error {
+	const virtualRounds, realRounds, usualRounds = 12, 5, 2
+	low, err := a.value(from)
+	if err != nil {
+		return err
+	}
+	high, err := a.value(to)
+	if err != nil {
+		return err
+	}
+	if a.adjustable = true; a.observed.retries > 0 {
+		low, high = retries[a.observed.retries-1].target(a, low, high)
+	}
+	s, rounds := a.newPreambleSearch(count, low, high), virtualRounds
+	if a.Tester.Timing.Real {
+		rounds = realRounds
+	}
+	var best *tester.Result
+	for round := range rounds {
+		if round == usualRounds {
+			a.postpone()
+		} else if round == realRounds-1 && a.Tester.Urgency != confirming {
+			a.Tester.Urgency = postponed
+		}
+		results, err := a.measure(a.scout(s.trips))
+		if err != nil {
+			return err
+		}
+		found, err := probesOf(results)
+		if err != nil {
+			return err
+		}
+		t1 := found[0].Length
+		if best == nil || s.miss(t1) < s.miss(best.Intervals[0].Length) {
+			best = results[0]
+		}
+		if s.miss(t1) == 0 || s.stuck(t1, a.timing().Resolution()) {
+			break
+		}
+		s.adjust(results[0], t1)
+	}
+	a.t, a.scouted = best.Intervals[0].Length, beforeProbe([]*tester.Result{best})[0]
+	a.Add(a.scouted.Script[1:]...)
+	a.outstanding = false
+	a.premise(finding{
+		what:     "T, as a scout found it after " + verdict.Count(len(a.scouted.Script)/2, "round trip"),
+		expected: seconds(low) + " to " + seconds(high), seen: seconds(a.t), claim: timed(verdict.Between, best.Intervals[0]).against(low, high),
+	}, low <= a.t && a.t <= high, "no round trips were found that bring T1 there, so the scenario goes on from this value")
+	return nil
+}
+
+func (a *Attempt) newPreambleSearch(count int, low, high time.Duration) *preambleSearch {
+	// A change of a few per cent in T must stand clear of the tolerance.
+	clearance := 24.0
+	if a.Tester.Timing.Real && a.observed.retries == 0 {
+		// Most estimators need far less, and a retry gives the others their room.
+		clearance = 8
+	}
+	usual := 2 * low
+	low = max(low, min(scale(a.Tester.Timing.Twins(), clearance), high*2/3))
+	s := &preambleSearch{low: low, high: high, target: min(2*low, (low+high)/2)}
+	if a.Tester.Timing.Real {
+		// Every trial lasts in proportion to T.
+		s.target = min(s.target, max(usual, scale(low, 1.4)))
+	}
+	// The usual estimators make T1 about twice the round trip.
+	typical := scale(s.target, 1/1.8)
+	for i := range count {
+		s.trips = append(s.trips, staggered(typical, i, 0.3))
+	}
+	return s
+}
+
+// staggered shortens a round trip by up to a share that depends on its place. No two are
+// Add alike, so none is mistaken for another, and a median moves with each.
+func staggered(trip time.Duration, place int, spread float64) time.Duration {
+	_, share := math.Modf(float64(place) * math.Phi)
+	return scale(trip, 1-spread*share)
+}
+
+func (a *Attempt) scout(trips []time.Duration) tester.Trial {
+	const handshakeShare = 0.7
+	handshake := tester.Ack{After: a.withinInitial(min(trips[0], scale(a.initial(), handshakeShare)))}
+	scout := continued(a.twins[0], "scout", handshake)
+	for _, trip := range trips[1:] {
+		scout.Script = append(scout.Script, a.roundTrips(1, trip)...)
+	}
+	scout.Script = append(scout.Script, tester.Probe{})
+	return scout
+}
+
+// miss is how far a value lies outside the range.
+func (s *preambleSearch) miss(t1 time.Duration) time.Duration { return max(s.low-t1, t1-s.high, 0) }
+
+// stuck reports whether the last few changes to the history have all left T1 as it was.
+func (s *preambleSearch) stuck(t1, resolution time.Duration) bool {
+	const rounds = 6
+	s.seen = append(s.seen, t1)
+	latest := s.seen[max(0, len(s.seen)-rounds):]
+	return len(latest) == rounds && slices.Max(latest)-slices.Min(latest) < resolution
+}
+
+// adjust first rescales the round trips, and adds more if that is not enough.
+func (s *preambleSearch) adjust(scout *tester.Result, t1 time.Duration) {
+	const mostAdded = 32
+	planned := slices.Clone(s.trips)
+	s.trips = s.trips[:0]
+	for _, action := range scout.Trial.Script {
+		if ack, ok := action.(tester.Ack); ok {
+			s.trips = append(s.trips, ack.After)
+		}
+	}
+	shortened := s.trips[0] < planned[0]*3/4 || s.trips[len(s.trips)-1] < planned[len(planned)-1]*3/4
+	if s.added == 0 && s.rescaled < 2 && (t1 > s.high || !shortened) {
+		s.rescaled++
+		for i, trip := range s.trips {
+			s.trips[i] = scale(trip, min(float64(s.target)/float64(t1), 2))
+		}
+		return
+	}
+	s.added = min(max(2*s.added, 2), mostAdded)
+	trip, spread := s.target/3, 0.5
+	if t1 < s.low {
+		trip, spread, s.added = scale(t1, 0.9), 0.25, min(s.added, 8)
+		s.uneven = s.uneven || s.added == 8 && len(s.seen) > 1 && t1 < scale(s.seen[len(s.seen)-2], 1.15)
+	}
+	for i := range s.added {
+		next := staggered(trip, len(s.trips), spread)
+		if s.uneven && t1 < s.low {
+			next = staggered(trip, len(s.trips), spread/4) / time.Duration(8-7*(i%2))
+		}
+		s.trips = append(s.trips, next)
+	}
+}

@@ -1,0 +1,59 @@
+package method
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// comparing is the finding on the probes of twins.
+func comparing(found probes, expected string, tolerance time.Duration, relation verdict.Relation, operands ...time.Duration) finding {
+	return finding{what: "the probes", expected: expected, seen: found.String(), tolerance: tolerance, claim: found.claim(relation, operands...)}
+}
+
+// pinned reports whether a bound may be all that the probes show.
+func (a *Attempt) pinned(found probes) bool { return a.atLower(found) || a.atUpper(found) }
+
+// surelyPinned leaves out probes that are a whole tick clear of a bound.
+func (a *Attempt) surelyPinned(found probes) bool {
+	clearance := a.timing().Resolution()
+	return a.pinned(found) && (found.most() <= a.lower()+clearance || found.least() >= a.upper()-clearance)
+}
+
+func (a *Attempt) atLower(found probes) bool {
+	// A bound that lies lower than it should holds T1 just as well.
+	return found.most() <= a.lower()+a.timing().Interval(a.lower())
+}
+
+func (a *Attempt) atUpper(found probes) bool {
+	return near(found.least(), a.upper(), a.timing().Interval(a.upper()))
+}
+
+// later gives the twins further round trips, the same for all, which bring out a
+// difference that only the estimator has so far. If a bound holds T1, they lead away from it.
+func (a *Attempt) later(twins []tester.Trial, found probes, trips int) (probes, error) {
+	const offTheBound = 16
+	delay := scale(found.least(), 0.4)
+	switch {
+	case a.atUpper(found):
+		trips, delay = offTheBound, found.least()/8
+	case a.atLower(found):
+		trips, delay = offTheBound/2, a.within(found.least(), scale(found.least(), 0.95))
+	}
+	for {
+		longer := extended(twins, a.roundTrips(trips, delay)...)
+		for i := range longer {
+			longer[i].Name += fmt.Sprintf(", %d round trips later", trips)
+		}
+		after, err := a.probe(longer...)
+		if a.pinned(found) {
+			a.tripsOffBound = trips
+		}
+		if err != nil || !a.pinned(found) || !a.surelyPinned(after) || trips > 2*offTheBound {
+			return after, err
+		}
+		trips *= 3
+	}
+}
