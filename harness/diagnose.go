@@ -43,13 +43,13 @@ func (c *campaign) diagnose(clause features.Clause, fitted func() diagnosis.Diag
 	case faults > 2:
 		model = ""
 	}
-	return cmp.Or(finding, c.relatedFinding(clause.ID), model, c.habit(clause.ID), strings.Join(sentences, "; "))
+	return cmp.Or(finding, c.relatedFinding(clause.ID), model, c.ignoredSamples(clause.ID), strings.Join(sentences, "; "))
 }
 
 // samplingClauses are those that a missing sample may fail.
 var samplingClauses = []string{"5.5.2.6.2.1", "5.5.2.6.2.2", "5.5.2.6.2.3", "5.5.2.6.3.1"}
 
-func (c *campaign) habit(id string) string {
+func (c *campaign) ignoredSamples(id string) string {
 	if c.journal.Search == nil || !slices.Contains(samplingClauses, id) {
 		return ""
 	}

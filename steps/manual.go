@@ -21,7 +21,7 @@ func Manual() string {
 		{"Scripts", []phraseKind{opening, scouting, scripting, probing}},
 		{"Checks on scripts", []phraseKind{judging, playing}},
 		{"The search", []phraseKind{searching}},
-		{"The PICS", []phraseKind{standing}},
+		{"The PICS", []phraseKind{standalone}},
 	} {
 		fmt.Fprintf(&text, "## %s\n\n| Phrase | Meaning |\n|---|---|\n", section.title)
 		for _, d := range definitions() {

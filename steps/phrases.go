@@ -16,8 +16,8 @@ import (
 type phraseKind int
 
 const (
-	// standing needs no other step.
-	standing phraseKind = iota
+	// standalone needs no other step.
+	standalone phraseKind = iota
 	// configuring comes before the scripts are started.
 	configuring
 	// opening starts scripts with a connection, and starting with none, for moves to follow.

@@ -45,7 +45,7 @@ var _ = Describe("the phrases", func() {
 })
 
 var _ = DescribeTable("a history that is written by hand", func(stack, claim string, want verdict.Verdict) {
-	Expect(play(stageFor(stack), scenario(
+	Expect(play(conditionsFor(stack), scenario(
 		"Given one history", "When the user opens a connection", "And 10 s later, the tester completes the handshake",
 		"And the user sends 1 TSDU", "And the tester waits for a retransmission", "And 1 s later, the tester acknowledges every outstanding DT",
 		"And the user sends 1 TSDU", "And the tester waits for a retransmission", "Then "+claim,

@@ -25,8 +25,8 @@ type (
 const Narrowed = method.Narrowed
 
 // Play runs a scenario. An error means that the campaign cannot go on.
-func Play(ctx context.Context, scenario features.Scenario, stage Stage) (Outcome, error) {
-	return method.Run(ctx, scenario, stage, method.Interpreter{Timer: runTimer, Class4: runClass4})
+func Play(ctx context.Context, scenario features.Scenario, conditions Stage) (Outcome, error) {
+	return method.Run(ctx, scenario, conditions, method.Interpreter{Timer: runTimer, Class4: runClass4})
 }
 
 // runTimer has godog run a scenario of ATN6 or of congestion management.

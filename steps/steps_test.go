@@ -23,20 +23,20 @@ func TestSteps(t *testing.T) {
 	RunSpecs(t, "steps")
 }
 
-// stageFor seats each trial at the next of some reference stacks, and all further trials at the last.
-func stageFor(names ...string) Stage {
+// conditionsFor runs each trial against the next of some reference stacks, and all further trials at the last.
+func conditionsFor(names ...string) Stage {
 	GinkgoHelper()
-	var venues turns
+	var stacksInTurn turns
 	var declared pics.PICS
 	for _, name := range names {
 		stack, err := variants.Lookup(name, pics.DefaultTable())
 		Expect(err).NotTo(HaveOccurred())
 		declared = stack.PICS
 		venue, _ := bench.NewVirtual(bench.Setup{Open: iut.InProcess(name, stack.New), PICS: declared}, nil).Reserve()
-		venues = append(venues, venue)
+		stacksInTurn = append(stacksInTurn, venue)
 	}
 	setup := tester.Setup{PICS: declared, Timing: tester.Timing{Scale: 1, Tick: declared.Timers.Granularity}}
-	return Stage{Tester: &tester.Tester{Setup: setup, Venue: &venues}, Table: pics.DefaultTable()}
+	return Stage{Tester: &tester.Tester{Setup: setup, Venue: &stacksInTurn}, Table: pics.DefaultTable()}
 }
 
 type turns []tester.Venue
@@ -58,9 +58,9 @@ func scenario(lines ...string) features.Scenario {
 	return s
 }
 
-func play(stage Stage, s features.Scenario) Outcome {
+func play(conditions Stage, s features.Scenario) Outcome {
 	GinkgoHelper()
-	outcome, err := Play(context.Background(), s, stage)
+	outcome, err := Play(context.Background(), s, conditions)
 	Expect(err).NotTo(HaveOccurred())
 	return outcome
 }
@@ -70,23 +70,23 @@ var initialIsNominal = scenario("Given a connection opened by the IUT", "When a 
 var _ = Describe("a scenario", func() {
 	It("is an error if a step is undefined, even after the checks have passed", func() {
 		s := scenario("Then the PICS claims ATN6", "And the moon is full")
-		_, err := Play(context.Background(), s, stageFor(""))
+		_, err := Play(context.Background(), s, conditionsFor(""))
 		Expect(err).To(MatchError(ContainSubstring("the moon is full")))
 	})
 
 	It("is an error if a quantity has no value", func() {
 		s := scenario("Given a connection opened by the IUT", "When the tester acknowledges it after 10% of T")
-		_, err := Play(context.Background(), s, stageFor(""))
+		_, err := Play(context.Background(), s, conditionsFor(""))
 		Expect(err).To(MatchError(ContainSubstring(`"T" has no value`)))
 	})
 
 	It("does not pass if it checks nothing", func() {
-		outcome := play(stageFor(""), scenario("Given a connection opened by the IUT", "When a probe measures T1"))
+		outcome := play(conditionsFor(""), scenario("Given a connection opened by the IUT", "When a probe measures T1"))
 		Expect(outcome.Verdict).To(Equal(verdict.Inconclusive))
 	})
 
 	It("says what was expected and seen, how closely, and in which packets", func() {
-		outcome := play(stageFor("initial-cr-low"), initialIsNominal)
+		outcome := play(conditionsFor("initial-cr-low"), initialIsNominal)
 		Expect(outcome.Checks).To(HaveLen(1))
 		Expect(outcome.Checks[0].Check).To(Equal(verdict.Check{
 			What: "the first timeout of the CR", Verdict: verdict.Fail, Expected: "221 s", Seen: "209.95 s", Tolerance: 0.002,
@@ -97,18 +97,18 @@ var _ = Describe("a scenario", func() {
 	})
 
 	It("is inconclusive where N leaves the rule unobservable", func() {
-		stage := stageFor("")
-		stage.Tester.PICS.Timers.MaxTransmissions = 1
-		outcome := play(stage, scenario("Given a connection opened by the IUT", "When the link drops every copy, and 2 timeouts are timed",
+		conditions := conditionsFor("")
+		conditions.Tester.PICS.Timers.MaxTransmissions = 1
+		outcome := play(conditions, scenario("Given a connection opened by the IUT", "When the link drops every copy, and 2 timeouts are timed",
 			"Then each interval is 2 times the one before, up to the upper bound"))
 		Expect(outcome.Verdict).To(Equal(verdict.Inconclusive))
 		Expect(outcome.Reason).To(ContainSubstring("N = 1"))
 	})
 
 	It("is inconclusive, and no failure, where the tick is too coarse for a sample to be sure to show", func() {
-		stage := stageFor("t1-static")
-		stage.Tester.Timing.Tick = 20 * time.Second
-		outcome := play(stage, scenario("Given twin connections A and B, opened by the IUT",
+		conditions := conditionsFor("t1-static")
+		conditions.Tester.Timing.Tick = 20 * time.Second
+		outcome := play(conditions, scenario("Given twin connections A and B, opened by the IUT",
 			"When the tester acknowledges it after 10% of the initial T1 (A) or 80% of the initial T1 (B)",
 			"And a probe measures T1", "Then the probes differ"))
 		Expect(outcome.Verdict).To(Equal(verdict.Inconclusive))
@@ -136,19 +136,19 @@ func (s sluggish) Wait(until time.Duration) (tester.Entry, error) {
 }
 
 var _ = It("does not fail a stack whose timers are late while it is short of time", func() {
-	stage := stageFor("")
-	stage.Tester.Timing.Real, stage.Tester.Venue = true, sluggish{Venue: stage.Tester.Venue}
-	outcome := play(stage, initialIsNominal)
+	conditions := conditionsFor("")
+	conditions.Tester.Timing.Real, conditions.Tester.Venue = true, sluggish{Venue: conditions.Tester.Venue}
+	outcome := play(conditions, initialIsNominal)
 	Expect(outcome.Verdict).To(Equal(verdict.Inconclusive))
 	Expect(outcome.Reason).To(ContainSubstring("short of time"))
 })
 
 var _ = DescribeTable("in real time, a breach must repeat", func(want verdict.Verdict, attempts int, stacks ...string) {
-	stage := stageFor(stacks...)
-	stage.Tester.Timing.Real = true
-	Expect(play(stage, initialIsNominal).Verdict).To(Equal(want))
-	Expect(stage.Tester.Results).To(HaveLen(attempts))
-	Expect(stage.Tester.Results[:attempts-1]).NotTo(ContainElement(HaveField("Discarded", BeEmpty())))
+	conditions := conditionsFor(stacks...)
+	conditions.Tester.Timing.Real = true
+	Expect(play(conditions, initialIsNominal).Verdict).To(Equal(want))
+	Expect(conditions.Tester.Results).To(HaveLen(attempts))
+	Expect(conditions.Tester.Results[:attempts-1]).NotTo(ContainElement(HaveField("Discarded", BeEmpty())))
 },
 	Entry("a pass stands at once", verdict.Pass, 1, ""),
 	Entry("one breach is outvoted", verdict.Pass, 3, "initial-cr-low", ""),

@@ -52,7 +52,7 @@ var usesT = regexp.MustCompile(`\bT\b`)
 func validate(text string, before []phraseKind) (phraseKind, error) {
 	i := slices.IndexFunc(definitions(), func(d definition) bool { return d.pattern.MatchString(text) })
 	if i < 0 {
-		return standing, fmt.Errorf("no phrase is %q; the nearest is %q", text, nearest(text))
+		return standalone, fmt.Errorf("no phrase is %q; the nearest is %q", text, nearest(text))
 	}
 	kind := definitions()[i].kind
 	if lacks := kind.lacks(before); lacks != "" {
@@ -90,7 +90,7 @@ func (k phraseKind) lacks(before []phraseKind) string {
 		if !has(opening, starting) {
 			return `needs an earlier step such as "one history"`
 		}
-	case standing, searching:
+	case standalone, searching:
 	}
 	return ""
 }

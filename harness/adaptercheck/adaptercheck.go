@@ -46,7 +46,7 @@ type Setup struct {
 
 type check struct {
 	name string
-	run  func(*walk) error
+	run  func(*session) error
 }
 
 // remark is the error of a check that found nothing wrong, yet did not pass.
@@ -60,33 +60,33 @@ func (r remark) Error() string { return r.reason }
 // Each chain starts with a reset, and a check builds on those before it in its chain.
 // What is most likely to end the adapter comes last.
 var chains = [][]check{
-	{{"reset is accepted", (*walk).resetsQuietly}, {"tick is accepted", (*walk).ticks}},
+	{{"reset is accepted", (*session).resetsQuietly}, {"tick is accepted", (*session).ticks}},
 	{
-		{"connect sends a CR", (*walk).connects},
-		{"a CC is reported as connected", (*walk).confirms},
+		{"connect sends a CR", (*session).connects},
+		{"a CC is reported as connected", (*session).confirms},
 	},
 	{
-		{"listen answers a CR with a CC", (*walk).listens},
-		{"an AK of the CC is reported as connected", (*walk).confirms},
+		{"listen answers a CR with a CC", (*session).listens},
+		{"an AK of the CC is reported as connected", (*session).confirms},
 	},
-	{{"send sends the TSDU", (*walk).sends}},
-	{{"a TSDU is reported whole", (*walk).receives}},
-	{{"expedite sends an ED", (*walk).expedites}, {"an ED is reported as expedited", (*walk).receivesExpedited}},
-	{{"disconnect sends a DR", (*walk).disconnects}},
-	{{"a DR is reported as disconnected", (*walk).hearsRelease}},
+	{{"send sends the TSDU", (*session).sends}},
+	{{"a TSDU is reported whole", (*session).receives}},
+	{{"expedite sends an ED", (*session).expedites}, {"an ED is reported as expedited", (*session).receivesExpedited}},
+	{{"disconnect sends a DR", (*session).disconnects}},
+	{{"a DR is reported as disconnected", (*session).indicatesRelease}},
 	{
-		{"wake names the next timer, which then fires", (*walk).wakes},
-		{"reset forgets connections and turns the clock back", (*walk).startsAfresh},
-		{"reset takes bounds for T1, and drops them again", (*walk).takesBounds},
+		{"wake names the next timer, which then fires", (*session).wakes},
+		{"reset forgets connections and turns the clock back", (*session).startsAfresh},
+		{"reset takes bounds for T1, and drops them again", (*session).takesBounds},
 	},
-	{{"idle time passes cheaply", (*walk).passesIdleTime}},
-	{{"a malformed NPDU is survived", (*walk).survivesNoise}},
-	{{"an unknown key is ignored", (*walk).ignoresUnknownKey}},
-	{{"an unknown request is declined", (*walk).declinesUnknownRequest}},
+	{{"idle time passes cheaply", (*session).passesIdleTime}},
+	{{"a malformed NPDU is survived", (*session).survivesNoise}},
+	{{"an unknown key is ignored", (*session).ignoresUnknownKey}},
+	{{"an unknown request is declined", (*session).declinesUnknownRequest}},
 }
 
 // Run reports each finding as it is made. It stops at a stack that answers only another CLNP header.
-// An error means that the walk could not start, or was interrupted.
+// An error means that the checks could not start, or were interrupted.
 func Run(ctx context.Context, adapter iut.Adapter, setup Setup, report func(Finding)) error {
 	if setup.Link != nil && adapter.Identity().Clock != iut.Real {
 		return errors.New("a link needs an adapter with a real clock, and this one's is virtual")
@@ -96,21 +96,21 @@ func Run(ctx context.Context, adapter iut.Adapter, setup Setup, report func(Find
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	w := newWalk(ctx, adapter, setup)
+	s := newSession(ctx, adapter, setup)
 	for _, chain := range chains {
 		var obstacle string
 		for _, c := range chain {
-			if adapter.Err() != nil && w.endReported {
+			if adapter.Err() != nil && s.endReported {
 				obstacle = "the adapter has ended"
 			}
 			finding := Finding{c.name, Skipped, obstacle}
 			if obstacle == "" {
-				finding = w.perform(c)
+				finding = s.perform(c)
 			}
 			if ctx.Err() != nil {
 				return fmt.Errorf("the check was interrupted: %w", ctx.Err())
 			}
-			if report(finding); w.deaf {
+			if report(finding); s.needsOtherHeader {
 				return nil
 			}
 			if finding.Outcome == Skipped {
@@ -123,13 +123,13 @@ func Run(ctx context.Context, adapter iut.Adapter, setup Setup, report func(Find
 	return nil
 }
 
-func (w *walk) perform(c check) Finding {
-	err := c.run(w)
+func (s *session) perform(c check) Finding {
+	err := c.run(s)
 	if r, isRemark := errors.AsType[remark](err); isRemark {
 		return Finding{c.name, r.outcome, r.reason}
 	}
 	if err != nil {
-		w.endReported = w.adapter.Err() != nil
+		s.endReported = s.adapter.Err() != nil
 		return Finding{c.name, Wrong, err.Error()}
 	}
 	return Finding{Check: c.name, Outcome: OK}

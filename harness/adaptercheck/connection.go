@@ -28,128 +28,128 @@ type connection struct {
 	unitID    uint16
 }
 
-func (w *walk) conn() int { return int(w.ref) }
+func (s *session) conn() int { return int(s.ref) }
 
 // begin starts on a new connection, and returns our selector and the stack's.
-func (w *walk) begin() (own, theirs []byte) {
-	w.connection = connection{ref: w.ref + 1, checksum: osi.Fletcher, unitID: w.unitID}
-	own, theirs = binary.BigEndian.AppendUint16(nil, w.ref), []byte{2, 2}
-	if w.PICS != nil && len(w.PICS.TSEL) > 0 {
-		theirs = w.PICS.TSEL
+func (s *session) begin() (own, theirs []byte) {
+	s.connection = connection{ref: s.ref + 1, checksum: osi.Fletcher, unitID: s.unitID}
+	own, theirs = binary.BigEndian.AppendUint16(nil, s.ref), []byte{2, 2}
+	if s.PICS != nil && len(s.PICS.TSEL) > 0 {
+		theirs = s.PICS.TSEL
 	}
 	return own, theirs
 }
 
-func (w *walk) transmit(tpdu osi.TPDU) error {
-	tpdu.DstRef, tpdu.SrcRef, tpdu.Class = w.peerRef, w.ref, 4
-	tpdu.Checksums |= w.checksum
-	w.unitID++
-	return w.inject(clnpheader.OrUsual(w.Header).Encode(w.nsap, ownNSAP, w.unitID, tpdu))
+func (s *session) transmit(tpdu osi.TPDU) error {
+	tpdu.DstRef, tpdu.SrcRef, tpdu.Class = s.peerRef, s.ref, 4
+	tpdu.Checksums |= s.checksum
+	s.unitID++
+	return s.inject(clnpheader.OrUsual(s.Header).Encode(s.nsap, ownNSAP, s.unitID, tpdu))
 }
 
 func terms(calling, called []byte, options osi.Options) osi.Params {
 	return osi.Params{}.WithSelectors(calling, called).WithOptions(options).WithAckTime(time.Second)
 }
 
-func (w *walk) track(tpdu osi.TPDU) {
-	if tpdu.Type == osi.AK && tpdu.DstRef == w.ref {
-		w.upperEdge = tpdu.Number + uint32(tpdu.Credit)
+func (s *session) track(tpdu osi.TPDU) {
+	if tpdu.Type == osi.AK && tpdu.DstRef == s.ref {
+		s.upperEdge = tpdu.Number + uint32(tpdu.Credit)
 	}
 }
 
-func (w *walk) expectTPDU(kind osi.Type) (osi.TPDU, error) {
-	found, err := w.expect(kind.String(), func(h heard) bool {
-		return h.tpdu.Type == kind && (kind == osi.CR || h.tpdu.DstRef == w.ref)
+func (s *session) expectTPDU(kind osi.Type) (osi.TPDU, error) {
+	found, err := s.expect(kind.String(), func(h indication) bool {
+		return h.tpdu.Type == kind && (kind == osi.CR || h.tpdu.DstRef == s.ref)
 	})
 	return found.tpdu, err
 }
 
-func (w *walk) expectEvent(kind iut.EventKind) (iut.Event, error) {
-	found, err := w.expect(fmt.Sprintf("%q event for conn %d", kind, w.conn()), func(h heard) bool {
-		return h.Kind == kind && h.Conn == w.conn()
+func (s *session) expectEvent(kind iut.EventKind) (iut.Event, error) {
+	found, err := s.expect(fmt.Sprintf("%q event for conn %d", kind, s.conn()), func(h indication) bool {
+		return h.Kind == kind && h.Conn == s.conn()
 	})
 	return found.Event, err
 }
 
-func (w *walk) expectOffer(kind osi.Type) (err error) {
-	if w.offer, err = w.expectTPDU(kind); err != nil {
+func (s *session) expectOffer(kind osi.Type) (err error) {
+	if s.offer, err = s.expectTPDU(kind); err != nil {
 		return err
 	}
-	w.peerRef, w.upperEdge = w.offer.SrcRef, max(w.upperEdge, uint32(w.offer.Credit))
-	if w.offer.Checksums&osi.ATN32 != 0 {
-		w.checksum = osi.ATN32
+	s.peerRef, s.upperEdge = s.offer.SrcRef, max(s.upperEdge, uint32(s.offer.Credit))
+	if s.offer.Checksums&osi.ATN32 != 0 {
+		s.checksum = osi.ATN32
 	}
 	return nil
 }
 
-// haveItCall leaves the stack's CR unanswered.
-func (w *walk) haveItCall() error {
-	own, theirs := w.begin()
-	if err := w.ask(iut.Request{Op: iut.OpConnect, Conn: w.conn(), TSEL: theirs, PeerNSAP: ownNSAP, PeerTSEL: own}); err != nil {
+// solicitCR leaves the stack's CR unanswered.
+func (s *session) solicitCR() error {
+	own, theirs := s.begin()
+	if err := s.ask(iut.Request{Op: iut.OpConnect, Conn: s.conn(), TSEL: theirs, PeerNSAP: ownNSAP, PeerTSEL: own}); err != nil {
 		return err
 	}
-	if err := w.expectOffer(osi.CR); err != nil {
+	if err := s.expectOffer(osi.CR); err != nil {
 		return err
 	}
-	if called := w.offer.Params.CalledTSEL(); !bytes.Equal(called, own) {
+	if called := s.offer.Params.CalledTSEL(); !bytes.Equal(called, own) {
 		return fmt.Errorf(`the CR calls the selector "%x", and "peer_tsel" was "%x"`, called, own)
 	}
 	return nil
 }
 
-// callIt leaves the stack's CC unanswered.
-func (w *walk) callIt() error {
-	own, theirs := w.begin()
-	if err := w.ask(iut.Request{Op: iut.OpListen, Conn: w.conn(), TSEL: theirs}); err != nil {
+// solicitCC leaves the stack's CC unanswered.
+func (s *session) solicitCC() error {
+	own, theirs := s.begin()
+	if err := s.ask(iut.Request{Op: iut.OpListen, Conn: s.conn(), TSEL: theirs}); err != nil {
 		return err
 	}
 	cr := osi.TPDU{Type: osi.CR, Credit: offeredCredit, Checksums: osi.ATN32, Params: terms(own, theirs, osi.UseExpedited).WithInactivity(offeredInactivity)}
-	if err := w.transmit(cr); err != nil {
+	if err := s.transmit(cr); err != nil {
 		return err
 	}
-	return w.expectOffer(osi.CC)
+	return s.expectOffer(osi.CC)
 }
 
 // confirm answers the stack's CR or CC.
-func (w *walk) confirm() error {
+func (s *session) confirm() error {
 	reply := osi.TPDU{Type: osi.AK, Credit: offeredCredit}
-	if p := w.offer.Params; w.offer.Type == osi.CR {
+	if p := s.offer.Params; s.offer.Type == osi.CR {
 		reply.Type, reply.Params = osi.CC, terms(p.CallingTSEL(), p.CalledTSEL(), p.Options()&osi.UseExpedited)
 		// An unknown parameter is skipped in a CR, but is an error in a CC.
 		if _, known := p.Inactivity(); known {
 			reply.Params = reply.Params.WithInactivity(offeredInactivity)
 		}
 	}
-	if err := w.transmit(reply); err != nil {
+	if err := s.transmit(reply); err != nil {
 		return err
 	}
-	_, err := w.expectEvent(iut.EventConnected)
+	_, err := s.expectEvent(iut.EventConnected)
 	return err
 }
 
 var errNoConnection = remark{Skipped, "no connection could be opened"}
 
 // solicit gets a CR or a CC from the stack, in a way that has worked before.
-func (w *walk) solicit() error {
-	if w.canConnect {
-		return w.haveItCall()
+func (s *session) solicit() error {
+	if s.canConnect {
+		return s.solicitCR()
 	}
-	return w.callIt()
+	return s.solicitCC()
 }
 
 // open resets the stack and opens a connection.
-func (w *walk) open() error {
-	if !w.canConnect && !w.canListen {
+func (s *session) open() error {
+	if !s.canConnect && !s.canListen {
 		return errNoConnection
 	}
-	return inTurn(w.restart, w.solicit, w.confirm)
+	return inTurn(s.restart, s.solicit, s.confirm)
 }
 
-func (w *walk) restart() error {
-	if !w.resetWorks {
+func (s *session) restart() error {
+	if !s.resetWorks {
 		return remark{Skipped, "reset does not work"}
 	}
-	return w.reset(iut.Config{})
+	return s.reset(iut.Config{})
 }
 
 func inTurn(steps ...func() error) error {

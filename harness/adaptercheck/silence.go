@@ -11,17 +11,17 @@ import (
 )
 
 // explainSilence adds to an error what makes the stack answer, which it finds by trying again with other CLNP headers.
-func (w *walk) explainSilence(err error, again ...func() error) error {
-	heardUs := slices.ContainsFunc(w.unclaimed, func(h heard) bool { return h.tpdu.Type == osi.AK })
-	if _, silent := errors.AsType[absence](err); !silent || heardUs || w.mute || w.explained || iut.Refused(w.Link) != nil {
+func (s *session) explainSilence(err error, again ...func() error) error {
+	heardUs := slices.ContainsFunc(s.unclaimed, func(h indication) bool { return h.tpdu.Type == osi.AK })
+	if _, silent := errors.AsType[missingError](err); !silent || heardUs || s.sentNoCR || s.explained || iut.Refused(s.Link) != nil {
 		return err
 	}
-	chosen, connection := w.Header, w.connection
-	text, found := clnpheader.Silence{Header: chosen, Own: w.lastNPDU, Answers: func(h osi.Header) bool {
-		w.Header = &h
+	chosen, connection := s.Header, s.connection
+	text, found := clnpheader.Silence{Header: chosen, Own: s.lastNPDU, Answers: func(h osi.Header) bool {
+		s.Header = &h
 		return inTurn(again...) == nil
 	}}.Explain()
-	w.Header, w.offer, w.explained, w.deaf = chosen, connection.offer, true, found
+	s.Header, s.offer, s.explained, s.needsOtherHeader = chosen, connection.offer, true, found
 	if found {
 		text += "\nThe other checks were left out."
 	}

@@ -78,7 +78,7 @@ var rules = []trait{
 		}[m.cumulative]
 	}},
 	{func(m *Model, _ Model) { m.ambiguity = keepsBackOff }, describeAmbiguity},
-	{func(m *Model, _ Model) { m.unbacked = 0 }, func(m, _ Model) string { return "does not back off for a " + m.unbacked.String() }},
+	{func(m *Model, _ Model) { m.noBackOff = 0 }, func(m, _ Model) string { return "does not back off for a " + m.noBackOff.String() }},
 	{func(m *Model, r Model) { m.backOff, m.factor = r.backOff, r.factor }, func(m, _ Model) string {
 		return [...]string{
 			byFactor: "back-off factor " + number(m.factor), linear: "backs off by adding the same amount each time",
@@ -87,12 +87,12 @@ var rules = []trait{
 		}[m.backOff]
 	}},
 	{func(m *Model, r Model) { m.initial = r.initial }, describeInitial},
-	{func(m *Model, _ Model) { m.lapse = noLapse }, func(m, _ Model) string {
+	{func(m *Model, _ Model) { m.boundFault = noBoundFault }, func(m, _ Model) string {
 		return [...]string{
 			lowerSettingIgnored: "ignores the configured lower bound", upperSettingIgnored: "ignores the configured upper bound",
 			initialUnbounded: "does not apply the upper bound to the initial T1", backOffUnbounded: "does not apply the upper bound to a back-off",
 			sampleUnbounded: "does not apply the upper bound to a T1 that it computes from a sample",
-		}[m.lapse]
+		}[m.boundFault]
 	}},
 	{func(m *Model, r Model) { m.lower = r.lower }, func(m, _ Model) string { return describeBound("lower", m.lower) }},
 	{func(m *Model, r Model) { m.upper = r.upper }, func(m, _ Model) string { return describeBound("upper", m.upper) }},

@@ -141,8 +141,8 @@ func (d *Diagnosis) initials(m Model) []Model {
 func (d *Diagnosis) bounds(m Model) []Model {
 	shortest, longest, _ := d.extremes()
 	return slices.Concat(
-		varied(m, func(m *Model, l lapse) { m.lapse = l },
-			noLapse, lowerSettingIgnored, upperSettingIgnored, initialUnbounded, backOffUnbounded, sampleUnbounded),
+		varied(m, func(m *Model, l boundFault) { m.boundFault = l },
+			noBoundFault, lowerSettingIgnored, upperSettingIgnored, initialUnbounded, backOffUnbounded, sampleUnbounded),
 		varied(m, func(m *Model, v float64) { m.lower = v }, 0, shortest.Seconds(), d.recommended.lower),
 		varied(m, func(m *Model, v float64) { m.upper = v }, math.Inf(1), longest.Seconds(), d.recommended.upper))
 }
@@ -157,7 +157,7 @@ func (d *Diagnosis) backOffs(m Model) []Model {
 		}
 	}
 	return slices.Concat(
-		varied(m, func(m *Model, k kinds) { m.unbacked = k }, append([]kinds{0}, someKinds...)...),
+		varied(m, func(m *Model, k kinds) { m.noBackOff = k }, append([]kinds{0}, someKinds...)...),
 		varied(m, func(m *Model, b backOff) { m.backOff, m.factor = b, 2 }, byFactor, linear, once, compound, afterResending),
 		varied(m, func(m *Model, f float64) { m.backOff, m.factor = byFactor, f }, factors...))
 }

@@ -28,7 +28,7 @@ type Model struct {
 	cumulative cumulative
 	ambiguity  ambiguity
 	// ambiguous and unbacked are the TPDUs to which the ambiguity applies, and for which there is no back-off.
-	ambiguous, unbacked kinds
+	ambiguous, noBackOff kinds
 
 	backOff backOff
 	factor  float64
@@ -36,14 +36,14 @@ type Model struct {
 	// initial is indexed by the stack's role.
 	initial      [2]float64
 	lower, upper float64
-	lapse        lapse
+	boundFault   boundFault
 }
 
-// lapse is a place where the bounds are not applied.
-type lapse int
+// boundFault is a place where the bounds are not applied.
+type boundFault int
 
 const (
-	noLapse lapse = iota
+	noBoundFault boundFault = iota
 	lowerSettingIgnored
 	upperSettingIgnored
 	initialUnbounded

@@ -23,10 +23,10 @@ type timer struct {
 
 func (m Model) newTimer(r *tester.Result) timer {
 	t := timer{Model: m, role: r.Trial.Role(), remoteAck: r.AckTime.Seconds()}
-	if m.lower != 0 && m.lapse != lowerSettingIgnored {
+	if m.lower != 0 && m.boundFault != lowerSettingIgnored {
 		t.lower = cmp.Or(r.Trial.Config.T1Min.Seconds(), m.lower)
 	}
-	if !math.IsInf(m.upper, 1) && m.lapse != upperSettingIgnored {
+	if !math.IsInf(m.upper, 1) && m.boundFault != upperSettingIgnored {
 		t.upper = cmp.Or(r.Trial.Config.T1Max.Seconds(), m.upper)
 	}
 	t.setUnless(initialUnbounded, m.initial[t.role])
@@ -43,9 +43,9 @@ func (m Model) newTimer(r *tester.Result) timer {
 
 func (t *timer) among(set kinds, tpdu osi.Type) bool { return set&kindOf(tpdu, t.role) != 0 }
 
-// setUnless leaves out the upper bound where that is the model's lapse.
-func (t *timer) setUnless(here lapse, t1 float64) {
-	if t.set(t1); t.lapse == here {
+// setUnless leaves out the upper bound where that is the model's fault.
+func (t *timer) setUnless(here boundFault, t1 float64) {
+	if t.set(t1); t.boundFault == here {
 		t.t1 = max(t1, t.lower)
 		t.interval = t.t1
 	}
@@ -56,16 +56,16 @@ func (t *timer) set(t1 float64) {
 	t.interval = t.t1
 }
 
-// follow calls back at each timeout that showed T1. A trusting timer then goes on
-// from what was seen, so that a wrong estimator does not spoil the fit of the back-off.
-func (t *timer) follow(history []tester.Moment, trusting bool, timedOut func(*tester.Moment)) {
+// follow calls back at each timeout that showed T1. With resync the timer then goes on
+// from the measured value, so that a wrong estimator does not spoil the fit of the back-off.
+func (t *timer) follow(history []tester.Moment, resync bool, timedOut func(*tester.Moment)) {
 	for i := range history {
 		switch m := &history[i]; {
 		case m.Kind == tester.Expiry:
 			if m.Exact {
 				timedOut(m)
 			}
-			if m.Exact && trusting && t.interval == t.t1 {
+			if m.Exact && resync && t.interval == t.t1 {
 				if t.t1 = m.Length.Seconds(); t.timeouts == 0 {
 					t.computed = t.t1
 				}
@@ -88,7 +88,7 @@ func (t *timer) follow(history []tester.Moment, trusting bool, timedOut func(*te
 }
 
 func (t *timer) expire(tpdu osi.Type) {
-	if t.among(t.unbacked, tpdu) {
+	if t.among(t.noBackOff, tpdu) {
 		return
 	}
 	t.timeouts++

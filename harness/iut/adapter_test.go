@@ -161,7 +161,7 @@ var _ = Describe("a stack in process", func() {
 		func(ctx SpecContext, step time.Duration, outcome OmegaMatcher) {
 			adapter := open(func(r Request) Answer { return Answer{Wake: r.Now + step, Waking: true} })
 			answer, err := Answer{}, error(nil)
-			for i := 0; err == nil && i < 2*maxRestlessWakes; i++ {
+			for i := 0; err == nil && i < 2*maxShortWakes; i++ {
 				answer, err = adapter.Do(ctx, Request{Op: OpTick, Now: answer.Wake})
 			}
 			Expect(err).To(outcome)

@@ -26,7 +26,7 @@ func downfall(ctx context.Context, fault string, timeout time.Duration, request 
 		return err
 	}
 	defer adapter.Close()
-	for i := 0; err == nil && i <= maxRestlessWakes; i++ {
+	for i := 0; err == nil && i <= maxShortWakes; i++ {
 		_, err = adapter.Do(ctx, request)
 	}
 	Expect(adapter.Err()).To(Equal(err))

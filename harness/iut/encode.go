@@ -109,7 +109,7 @@ func appendDone(buf []byte, a Answer) []byte {
 	return o.endLine()
 }
 
-func appendGreeting(buf []byte, id Identity) []byte {
+func appendIdentity(buf []byte, id Identity) []byte {
 	o := beginObject(buf, "event", string(eventDone)).number("version", Version)
 	return o.text("name", id.Name).text("clock", string(id.Clock)).endLine()
 }

@@ -43,7 +43,7 @@ func (e *Endpoint) Next() (Request, error) {
 		case unreadable != nil:
 			err = e.Answer(Answer{Error: "cannot read the request: " + unreadable.Error()})
 		case request.Op == OpHello:
-			err = e.write(nil, func(out []byte) []byte { return appendGreeting(out, e.identity) })
+			err = e.write(nil, func(out []byte) []byte { return appendIdentity(out, e.identity) })
 		default:
 			e.now = request.Now
 			return request, nil

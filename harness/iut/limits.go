@@ -10,8 +10,8 @@ const DefaultTimeout = 5 * time.Second
 
 // The limits that docs/connecting.md states.
 const (
-	// helloPatience multiplies the timeout for hello, when the adapter is still starting.
-	helloPatience = 3
+	// helloTimeoutFactor multiplies the timeout for hello, when the adapter is still starting.
+	helloTimeoutFactor = 3
 
 	mebibyte = 1 << 20
 	maxLine  = mebibyte
@@ -19,9 +19,9 @@ const (
 	maxBurstLines = 10_000
 	maxBurstBytes = 16 * mebibyte
 
-	// A stack that asks for maxRestlessWakes in a row, each under minWakeStep away, would never let a run end.
-	maxRestlessWakes = 10_000
-	minWakeStep      = 100 * time.Microsecond
+	// A stack that asks for maxShortWakes in a row, each under minWakeStep away, would never let a run end.
+	maxShortWakes = 10_000
+	minWakeStep   = 100 * time.Microsecond
 )
 
 // burst counts what an adapter sends in one go.
@@ -41,8 +41,8 @@ func (b *burst) add(size int, within string) error {
 
 // wakeGuard refuses the wakes that would turn virtual time back or stop it.
 type wakeGuard struct {
-	asked    time.Duration
-	restless int
+	asked      time.Duration
+	shortWakes int
 }
 
 // check also rounds the answer's wake up to a whole microsecond, and drops one that is never due.
@@ -57,7 +57,7 @@ func (g *wakeGuard) check(r Request, a *Answer) error {
 		r.Now = a.Reached
 	}
 	if !a.Waking || a.Wake >= never {
-		a.Wake, a.Waking, g.restless = 0, false, 0
+		a.Wake, a.Waking, g.shortWakes = 0, false, 0
 		return nil
 	}
 	a.Wake = ceilMicro(a.Wake)
@@ -67,18 +67,18 @@ func (g *wakeGuard) check(r Request, a *Answer) error {
 		return fmt.Errorf(`asked to wake in the past, at %d µs when "now" was %d µs; `+
 			`"wake" is a time, not a delay, and is left out when no timer runs`, a.Wake.Microseconds(), r.Now.Microseconds())
 	case step >= minWakeStep:
-		g.restless = 0
+		g.shortWakes = 0
 	case r.Now >= g.asked:
-		g.restless++
+		g.shortWakes++
 	}
 	g.asked = a.Wake
 	switch {
-	case g.restless < maxRestlessWakes:
+	case g.shortWakes < maxShortWakes:
 		return nil
 	case step == 0:
 		return fmt.Errorf("keeps asking to wake at the very same instant, %d µs, so time cannot pass; "+
 			`a timer is due when "now" equals its "wake"`, a.Wake.Microseconds())
 	}
 	return fmt.Errorf("asked %d times in a row to wake less than %v later, so time barely passes; "+
-		`"wake" is in microseconds`, maxRestlessWakes, minWakeStep)
+		`"wake" is in microseconds`, maxShortWakes, minWakeStep)
 }

@@ -27,7 +27,7 @@ const (
 // ErrDropped means that this host had no room for a packet. The packet is lost, and the link is sound.
 var ErrDropped = errors.New("the kernel dropped a packet")
 
-// station is an address on a link. The zero value is nobody in particular.
+// station is an address on a link. The zero value names no station.
 type station struct {
 	ip  netip.AddrPort
 	mac [6]byte
@@ -51,7 +51,7 @@ type carrier interface {
 type Wire struct {
 	spec    string
 	carrier carrier
-	// neighbours is nil where the peer is fixed; echoes, where we never hear ourselves.
+	// neighbours is nil where the peer is fixed; echoes is nil where the socket never receives its own packets.
 	neighbours *neighbours
 	echoes     *echoes
 
@@ -64,8 +64,8 @@ type Wire struct {
 	refusal  error
 }
 
-// OpenLink opens udp:HOST:PORT, ip:HOST or eth:INTERFACE[,MAC], and hears only that peer.
-// With no HOST or MAC it answers each NSAP at the address from which it spoke.
+// OpenLink opens udp:HOST:PORT, ip:HOST or eth:INTERFACE[,MAC], and receives only from that peer.
+// With no HOST or MAC it answers each NSAP at the address that it sent from.
 //
 // bind is the local [HOST][:PORT] of udp: and ip:. Its host is by default the one
 // that faces the peer, and loopback where there is no peer.

@@ -84,7 +84,7 @@ func (c ipCarrier) write(npdu []byte, to station) (err error) {
 	switch {
 	case c.RemoteAddr() != nil:
 		_, err = c.Write(npdu)
-	case to.ip.IsValid(): // until somebody has spoken, the NPDU is lost
+	case to.ip.IsValid(): // until a peer's address is known, the NPDU is lost
 		_, err = c.WriteToIP(npdu, ipAddr(to.ip.Addr()))
 	}
 	return err

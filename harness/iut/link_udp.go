@@ -68,7 +68,7 @@ func (c udpCarrier) write(npdu []byte, to station) (err error) {
 	switch {
 	case c.RemoteAddr() != nil:
 		_, err = c.Write(npdu)
-	case to.ip.IsValid(): // until somebody has spoken, the NPDU is lost
+	case to.ip.IsValid(): // until a peer's address is known, the NPDU is lost
 		_, err = c.WriteToUDPAddrPort(npdu, to.ip)
 	}
 	return err

@@ -10,11 +10,11 @@ const (
 	maxEchoes     = 1024
 )
 
-// neighbours remembers from which station each NSAP spoke. A nil one is a fixed peer.
+// neighbours remembers the station that each NSAP last sent from. It is nil where the peer is fixed.
 type neighbours struct {
 	mu     sync.Mutex
 	byNSAP map[string]station
-	// latest gets the NPDUs for an NSAP that has not spoken, unless the link can broadcast.
+	// latest gets the NPDUs for an NSAP that has sent nothing, unless the link can broadcast.
 	latest     station
 	broadcasts bool
 }
@@ -32,7 +32,7 @@ func clnpAddresses(npdu []byte) (destination, source []byte) {
 	return npdu[fixedPart+1 : sourceAt], npdu[sourceAt+1:][:npdu[sourceAt]]
 }
 
-// learn says whether to hand the NPDU on. From a stranger, only CLNP is.
+// learn says whether to hand the NPDU on. From an unknown station, only CLNP is handed on.
 func (n *neighbours) learn(npdu []byte, from station) bool {
 	if n == nil {
 		return true

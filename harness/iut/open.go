@@ -23,12 +23,12 @@ func (o Options) timeout() time.Duration { return cmp.Or(max(o.Timeout, 0), Defa
 // transport carries an adapter's lines.
 type transport interface {
 	io.ReadWriter
-	// hangUp ends the adapter and unblocks Read and Write. If gently, it may first exit by itself.
-	hangUp(gently bool)
+	// shutDown ends the adapter and unblocks Read and Write. If graceful, it may first exit by itself.
+	shutDown(graceful bool)
 	// lost explains a failed Read or Write.
 	lost(err error) error
-	// postscript is what else is known of an adapter after hangUp.
-	postscript() string
+	// stderrNote is the end of the adapter's stderr, to append to an error after shutDown.
+	stderrNote() string
 }
 
 // Exec returns an Opener that starts a command and talks over its stdin and stdout.
@@ -43,7 +43,7 @@ func Exec(command string, options Options) (Opener, error) {
 		if err != nil {
 			return nil, err
 		}
-		return greet(ctx, child, options)
+		return exchangeHello(ctx, child, options)
 	}, nil
 }
 
@@ -60,14 +60,14 @@ func TCP(address string, options Options) (Opener, error) {
 		if err != nil {
 			return nil, fmt.Errorf("cannot reach the adapter: %w", err)
 		}
-		return greet(ctx, socket{conn}, options)
+		return exchangeHello(ctx, socket{conn}, options)
 	}, nil
 }
 
 type socket struct{ net.Conn }
 
-func (s socket) hangUp(bool)        { s.Close() }
-func (s socket) postscript() string { return "" }
+func (s socket) shutDown(bool)      { s.Close() }
+func (s socket) stderrNote() string { return "" }
 
 func (s socket) lost(err error) error {
 	if err == io.EOF { //nolint:errorlint // a Reader returns EOF itself

@@ -36,9 +36,9 @@ type process struct {
 	io.Writer
 	stdin, stdout, stderr *os.File
 
-	family *family
-	tail   tail
-	// exited is closed once state is set and the family is dead; drained, once stderr is read.
+	processGroup *processGroup
+	tail         tail
+	// exited is closed once state is set and the process group has ended; drained, once stderr is read.
 	exited, drained chan struct{}
 	state           *os.ProcessState
 }
@@ -56,7 +56,7 @@ func startProcess(words []string) (*process, error) {
 
 	err := errors.Join(errIn, errOut, errErr)
 	if err == nil {
-		p.family, err = startFamily(cmd)
+		p.processGroup, err = startProcessGroup(cmd)
 	}
 	if err != nil {
 		closeFiles(stdin, stdout, stderr)
@@ -69,7 +69,7 @@ func startProcess(words []string) (*process, error) {
 	go func() {
 		_ = cmd.Wait() // the state tells more
 		p.state = cmd.ProcessState
-		p.family.end()
+		p.processGroup.end()
 		close(p.exited)
 	}()
 	return p, nil
@@ -106,15 +106,15 @@ func withinGrace(done <-chan struct{}) bool {
 	}
 }
 
-func (p *process) hangUp(gently bool) {
-	if gently {
+func (p *process) shutDown(graceful bool) {
+	if graceful {
 		p.stdin.Close()
 		if !withinGrace(p.exited) {
-			p.family.terminate()
+			p.processGroup.terminate()
 			withinGrace(p.exited)
 		}
 	}
-	p.family.end()
+	p.processGroup.end()
 	withinGrace(p.exited)
 	withinGrace(p.drained)
 	closeFiles(p.stdin, p.stdout, p.stderr)
@@ -130,4 +130,4 @@ func (p *process) lost(err error) error {
 	return errors.New("closed its stdin")
 }
 
-func (p *process) postscript() string { return p.tail.postscript() }
+func (p *process) stderrNote() string { return p.tail.stderrNote() }

@@ -42,12 +42,12 @@ type exchange struct {
 	written, answered atomic.Bool
 }
 
-func greet(ctx context.Context, t transport, options Options) (Adapter, error) {
+func exchangeHello(ctx context.Context, t transport, options Options) (Adapter, error) {
 	s := &stream{transport: t, options: options, lines: newLineReader(t), ended: make(chan struct{})}
 	go s.watch()
 	defer s.endWith(ctx)()
 
-	done, err := s.converse(Request{Op: OpHello})
+	done, err := s.requestAnswer(Request{Op: OpHello})
 	if err == nil {
 		s.identity, err = done.identity()
 	}
@@ -78,18 +78,18 @@ func (s *stream) Err() error {
 
 func (s *stream) Close() error {
 	s.ending.Do(func() {
-		s.transport.hangUp(true)
+		s.transport.shutDown(true)
 		s.err = errClosed
 		close(s.ended)
 	})
 	return nil
 }
 
-// fail ends the adapter. The first cause stands, since the rest follow from it.
+// fail ends the adapter. The first cause is kept, since the rest follow from it.
 func (s *stream) fail(cause error) error {
 	s.ending.Do(func() {
-		s.transport.hangUp(false)
-		s.err = fmt.Errorf("the adapter %w%s", cause, s.transport.postscript())
+		s.transport.shutDown(false)
+		s.err = fmt.Errorf("the adapter %w%s", cause, s.transport.stderrNote())
 		close(s.ended)
 	})
 	return s.err
@@ -114,9 +114,9 @@ func (s *stream) Do(ctx context.Context, r Request) (Answer, error) {
 	}
 	defer s.endWith(ctx)()
 
-	done, err := s.converse(r)
+	done, err := s.requestAnswer(r)
 	if err == nil {
-		err = s.refuseAfterthoughts(r.Op)
+		err = s.refuseLateEvents(r.Op)
 	}
 	if err == nil && r.offersIdleTime() {
 		done.answer.Reached, err = done.reached()
@@ -130,8 +130,8 @@ func (s *stream) Do(ctx context.Context, r Request) (Answer, error) {
 	return done.answer, nil
 }
 
-// converse sends a request and reads up to its done, into which it gathers the events.
-func (s *stream) converse(r Request) (reply, error) {
+// requestAnswer sends a request and reads up to its done, into which it gathers the events.
+func (s *stream) requestAnswer(r Request) (reply, error) {
 	defer s.pending.Store(nil)
 	if err := s.send(r); err != nil {
 		return reply{}, err
@@ -152,8 +152,8 @@ func (s *stream) converse(r Request) (reply, error) {
 	}
 }
 
-// refuseAfterthoughts catches events that follow their done, which the next answer would give a wrong time.
-func (s *stream) refuseAfterthoughts(op Op) error {
+// refuseLateEvents catches events that follow their done, which the next answer would give a wrong time.
+func (s *stream) refuseLateEvents(op Op) error {
 	var sent burst
 	for s.lines.ready() {
 		line, err := s.read(&sent, "in one answer")
@@ -245,7 +245,7 @@ func (s *stream) watch() {
 		}
 		patience := 1
 		if watched.op == OpHello {
-			patience = helloPatience
+			patience = helloTimeoutFactor
 		}
 		if ticks >= patience*ticksToTimeout {
 			_ = s.fail(watched.overdue(time.Duration(patience) * s.options.timeout()))

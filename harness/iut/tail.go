@@ -42,8 +42,8 @@ func (t *tail) lines() (shown []string) {
 	return shown
 }
 
-// postscript is the text to append to an error, empty if the adapter wrote nothing.
-func (t *tail) postscript() string {
+// stderrNote is the text to append to an error, empty if the adapter wrote nothing.
+func (t *tail) stderrNote() string {
 	lines := t.lines()
 	if lines == nil {
 		return ""

@@ -11,7 +11,7 @@ import (
 const (
 	// Linux lets a wait run 0.1% over, so a long one is taken in slices.
 	longestSlice = 50 * time.Millisecond
-	// Go's timers are good to about a millisecond, so the last stretch is taken in naps.
+	// Go's timers are good to about a millisecond, so the end of a wait is left to fineSleep.
 	lastStretch = 2 * time.Millisecond
 	longestNap  = 200 * time.Microsecond
 )
@@ -21,8 +21,8 @@ type incoming struct {
 	err     error
 }
 
-// feed delivers what next returns, up to its first error.
-func feed(ctx context.Context, next func() (iut.Request, error)) <-chan incoming {
+// readInto delivers what next returns, up to its first error.
+func readInto(ctx context.Context, next func() (iut.Request, error)) <-chan incoming {
 	out := make(chan incoming)
 	go func() {
 		for in := (incoming{}); in.err == nil; {
@@ -51,7 +51,7 @@ type loop struct {
 func (s *Server) newLoop(endpoint *iut.Endpoint) *loop {
 	if s.Link != nil {
 		s.receiving.Do(func() {
-			s.arrivals = feed(context.Background(), func() (iut.Request, error) {
+			s.arrivals = readInto(context.Background(), func() (iut.Request, error) {
 				npdu, _, err := s.Link.Receive()
 				return iut.Request{Op: iut.OpNPDU, Data: npdu}, err
 			})
@@ -82,7 +82,7 @@ func (l *loop) run(ctx context.Context, requests <-chan incoming) (err error) {
 			if left := time.Until(l.due); left <= 0 {
 				err = l.endpoint.Emit(l.handle(iut.Request{Op: iut.OpTick}).Events)
 			} else if left <= lastStretch {
-				nap(min(left, longestNap))
+				fineSleep(min(left, longestNap))
 			}
 		}
 	}

@@ -17,7 +17,7 @@ import (
 
 const (
 	maxSessions = 256
-	// handover is how long a harness waits for the one before it to finish hanging up.
+	// handover is how long a harness waits for the one before it to close its session.
 	handover = time.Second
 )
 
@@ -30,7 +30,7 @@ type Server struct {
 	Link iut.Link
 	// TimeScale makes a real clock run so many times faster. Zero means 1.
 	TimeScale float64
-	// Warn, if set, hears of troubles that the server survives.
+	// Warn, if set, is told of errors that do not stop the server.
 	Warn func(error)
 
 	receiving sync.Once
@@ -44,7 +44,7 @@ func (s *Server) Stream(ctx context.Context, requests io.Reader, events io.Write
 	defer cancel()
 	var err error
 	if s.Identity.Clock == iut.Real {
-		err = s.newLoop(endpoint).run(ctx, feed(ctx, endpoint.Next))
+		err = s.newLoop(endpoint).run(ctx, readInto(ctx, endpoint.Next))
 	} else {
 		// A read of stdin cannot be interrupted, so it is left behind when the context ends.
 		ended := make(chan error, 1)
@@ -85,9 +85,9 @@ func answerAll(endpoint *iut.Endpoint, stack iut.Stack) error {
 // Accept serves each harness that connects, until the context ends, and closes the listener.
 // With a Link it serves one at a time.
 func (s *Server) Accept(ctx context.Context, listener net.Listener) error {
-	seats := make(chan struct{}, maxSessions)
+	slots := make(chan struct{}, maxSessions)
 	if s.Link != nil {
-		seats = make(chan struct{}, 1)
+		slots = make(chan struct{}, 1)
 	}
 	var sessions sync.WaitGroup
 	defer sessions.Wait()
@@ -100,13 +100,13 @@ func (s *Server) Accept(ctx context.Context, listener net.Listener) error {
 			return unlessStopped(ctx, err)
 		}
 		select {
-		case seats <- struct{}{}:
+		case slots <- struct{}{}:
 			sessions.Go(func() {
 				s.session(serving, conn)
-				<-seats
+				<-slots
 			})
 		case <-time.After(handover):
-			s.turnAway(conn)
+			s.refuseSession(conn)
 		}
 	}
 }
@@ -119,7 +119,7 @@ func (s *Server) session(ctx context.Context, conn net.Conn) {
 	}
 }
 
-func (s *Server) turnAway(conn net.Conn) {
+func (s *Server) refuseSession(conn net.Conn) {
 	defer conn.Close()
 	_ = conn.SetDeadline(time.Now().Add(handover))
 	bufio.NewScanner(conn).Scan() // closing on an unread hello would reset the connection, and lose the answer

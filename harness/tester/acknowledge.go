@@ -45,12 +45,12 @@ func (a Ack) perform(s *session) error {
 		return err
 	}
 	if a.After > 0 && s.Timing.Real {
-		if err := s.punctual(c.lastChange - due); err != nil {
+		if err := s.checkLateness(c.lastChange - due); err != nil {
 			return err
 		}
 	}
 	if newest.kind != osi.DT && a.By != osi.EA && !s.Echo {
-		if _, err := s.expect(s.prompt(), func() bool { return c.ready }); err != nil {
+		if _, err := s.expect(s.responseLimit(), func() bool { return c.ready }); err != nil {
 			return err
 		}
 	}
@@ -67,18 +67,18 @@ func (s *session) endSlot(start, slot time.Duration) error {
 	if len(s.on.pending) == 0 {
 		end = max(end, s.Timing.align(start+slot))
 	}
-	return s.pauseUntil(end + s.Timing.breath())
+	return s.pauseUntil(end + s.Timing.reactionTime())
 }
 
 // acknowledge covers the oldest outstanding TPDUs with one packet that arrives when it is due.
 func (s *session) acknowledge(count int, a Ack, credit int, due time.Duration) error {
 	c := s.on
-	if upset := c.upset(); upset != nil {
-		return upset
+	if offScript := c.offScript(); offScript != nil {
+		return offScript
 	}
 	var heard time.Duration
 	for _, u := range c.pending[:count] {
-		at, err := s.hear(u.latest())
+		at, err := s.carryToTester(u.latest())
 		if err != nil {
 			return err
 		}
@@ -99,7 +99,7 @@ func (s *session) acknowledge(count int, a Ack, credit int, due time.Duration) e
 		return err
 	}
 	if c.pending[0].kind == osi.DT {
-		c.overtaken = c.ak()
+		c.previousAK = c.ak()
 		c.edge, c.subsequence = c.edge+count, 0
 	}
 	c.established, c.Credit = true, credit

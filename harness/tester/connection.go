@@ -29,8 +29,8 @@ type connection struct {
 
 	// established: the tester has acknowledged the handshake. ready: the stack has shown that it knows.
 	established, ready bool
-	// parting: the script is over, and nothing that the stack does now is measured.
-	parting      bool
+	// releasing: the script is over, and nothing that the stack does now is measured.
+	releasing    bool
 	ended        *ending
 	confirmation *Packet
 
@@ -52,13 +52,13 @@ type connection struct {
 	timeout  time.Duration
 
 	// What the tester has sent, for the network to deliver again.
-	overtaken, lastDT, lastED, lastEA osi.TPDU
-	sentEDs                           int
-	awaitingEA                        bool
-	iutSubsequence                    uint16
+	previousAK, lastDT, lastED, lastEA osi.TPDU
+	sentEDs                            int
+	awaitingEA                         bool
+	iutSubsequence                     uint16
 
-	receipt            Receipt
-	lastFed, feedEvery time.Duration
+	receipt                  Receipt
+	lastSent, keepAliveEvery time.Duration
 }
 
 // ending is how the stack ended a connection.
@@ -86,8 +86,8 @@ func (u *unacknowledged) interval(from int) Interval {
 	return Interval{TPDU: u.kind, Length: u.copies[from+1].At - u.copies[from].At, From: u.copies[from], To: u.copies[from+1]}
 }
 
-// upset is the Stop for a connection that has left its script, and otherwise nil.
-func (c *connection) upset() *Stop {
+// offScript is the Stop for a connection that has ended or timed out before the script expected it, and otherwise nil.
+func (c *connection) offScript() *Stop {
 	if c.ended != nil {
 		return stop(Unbuilt, c.ended.how)
 	}
@@ -101,7 +101,7 @@ func (c *connection) upset() *Stop {
 	return nil
 }
 
-func (c *connection) keptAlive() bool { return c.established && c.ended == nil && !c.parting }
+func (c *connection) keptAlive() bool { return c.established && c.ended == nil && !c.releasing }
 
 func (c *connection) ak() osi.TPDU {
 	ak := osi.TPDU{Type: osi.AK, Number: c.format.Add(0, c.edge), Credit: uint16(c.Credit)}

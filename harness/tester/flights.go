@@ -24,7 +24,7 @@ func (a Flights) perform(s *session) error {
 	s.result.Flights = nil
 	err := s.supply(c.Credit)
 	if err == nil {
-		err = s.callForData(func() bool { return len(c.pending) > 1 })
+		err = s.solicitData(func() bool { return len(c.pending) > 1 })
 	}
 	if err == nil {
 		err = s.countFlight(false)
@@ -94,7 +94,7 @@ func (s *session) acknowledgeFlight(cumulative bool, credit int) error {
 func (s *session) countFlight(cumulative bool) error {
 	c := s.on
 	if c.Credit > 0 && c.offered > c.edge {
-		came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > 0 })
+		came, err := s.expect(s.responseLimit(), func() bool { return len(c.pending) > 0 })
 		if err != nil {
 			return err
 		}
@@ -103,7 +103,7 @@ func (s *session) countFlight(cumulative bool) error {
 		}
 	}
 	// The wait is far shorter than any T1, and long enough for a stack that paces its DTs.
-	if err := s.pauseUntil(s.now + max(s.Timing.breath(), s.Timing.Whole(s.PICS.Timers.T1Min/8))); err != nil {
+	if err := s.pauseUntil(s.now + max(s.Timing.reactionTime(), s.Timing.Whole(s.PICS.Timers.T1Min/8))); err != nil {
 		return err
 	}
 	last := s.result.Packets[len(s.result.Packets)-1]
@@ -134,7 +134,7 @@ func (s *session) congestionReport(discarded *Packet) (*Packet, error) {
 	if !osi.WantsReport(discarded.Entry.NPDU) {
 		return nil, stop(Declined, "the IUT does not ask for error reports in the CLNP header of its DT, so no lawful network sends it one")
 	}
-	report, err := osi.ReportDiscard(s.seat.NSAP, discarded.Entry.NPDU, osi.DiscardCongestion)
+	report, err := osi.ReportDiscard(s.assigned.NSAP, discarded.Entry.NPDU, osi.DiscardCongestion)
 	if err != nil {
 		return nil, stop(Unbuilt, "the DT cannot be quoted in an error report: "+err.Error())
 	}
@@ -149,16 +149,16 @@ func (a Feed) perform(s *session) error {
 	c := s.on
 	for c.receipt.Sent < a.DTs {
 		room := c.receipt.Edge + c.receipt.Credit - c.receipt.Sent
-		if err := s.feed(min(max(room, 1), a.DTs-c.receipt.Sent), !s.Echo); err != nil {
+		if err := s.sendDTs(min(max(room, 1), a.DTs-c.receipt.Sent), !s.Echo); err != nil {
 			return err
 		}
-		_, err := s.expect(s.acknowledgementPatience(), func() bool { return c.receipt.Furthest >= c.receipt.Sent })
+		_, err := s.expect(s.ackWaitLimit(), func() bool { return c.receipt.Furthest >= c.receipt.Sent })
 		if err == nil && c.receipt.Last == nil && !c.ready {
 			return stop(Unbuilt, "the connection never opened: the IUT answered nothing after the handshake")
 		}
 		if err == nil {
 			// An AK that runs ahead of the DTs shows only once the last has come.
-			err = s.pauseUntil(s.now + s.Timing.breath())
+			err = s.pauseUntil(s.now + s.Timing.reactionTime())
 		}
 		if err != nil || c.receipt.Furthest != c.receipt.Sent {
 			return err

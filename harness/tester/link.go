@@ -54,8 +54,8 @@ func (s *session) drop(u *unacknowledged) {
 	u.dropped++
 }
 
-// hear brings a packet over the link, and returns when the tester can first answer it.
-func (s *session) hear(packet *Packet) (time.Duration, error) {
+// carryToTester brings a packet over the link, and returns when the tester can first answer it.
+func (s *session) carryToTester(packet *Packet) (time.Duration, error) {
 	at, arrived := s.fromIUT.carry(packet.At, packet.Entry.NPDU, netem.Script{})
 	if !arrived {
 		packet.Lost = true
@@ -83,7 +83,7 @@ func (s *session) deliver(packet *Packet, enters, due time.Duration) error {
 	if err := s.put(packet); err != nil {
 		return err
 	}
-	s.on.lastFed = packet.At
+	s.on.lastSent = packet.At
 	if !s.Timing.Real && packet.At > due {
 		return stop(Cramped, "the stack's tick or the link's delay leaves no room for the scripted delays")
 	}
@@ -103,22 +103,22 @@ func (s *session) deliverAfter(delay time.Duration, tpdus ...osi.TPDU) (packet *
 	return packet, err
 }
 
-// punctual notes how late an acknowledgement was whose round trip the script has planned.
-func (s *session) punctual(lateness time.Duration) error {
-	if lateness > s.leeway {
-		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", verdict.Seconds(lateness), verdict.Seconds(s.leeway)))
+// checkLateness notes how late an acknowledgement was whose round trip the script has planned.
+func (s *session) checkLateness(lateness time.Duration) error {
+	if lateness > s.allowedLateness {
+		return stop(Disturbed, fmt.Sprintf("the tester was %s late, and %s is allowed", verdict.Seconds(lateness), verdict.Seconds(s.allowedLateness)))
 	}
 	s.result.Lateness = max(s.result.Lateness, lateness)
 	return nil
 }
 
-// responsive notes how long the stack took to send a DT. One that is slower than it was
+// checkResponseTime notes how long the stack took to send a DT. One that is slower than it was
 // in calibration is short of time, and has seen the round trips around it as longer than they were.
-func (s *session) responsive(response time.Duration) error {
+func (s *session) checkResponseTime(response time.Duration) error {
 	s.result.Response = max(s.result.Response, response)
 	delay := response - s.Timing.Response - s.Timing.Tick
-	if delay > s.leeway {
-		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", verdict.Seconds(delay), verdict.Seconds(s.leeway)))
+	if delay > s.allowedLateness {
+		return stop(Disturbed, fmt.Sprintf("the IUT took %s longer than usual to send a DT, and %s is allowed", verdict.Seconds(delay), verdict.Seconds(s.allowedLateness)))
 	}
 	s.result.Lateness = max(s.result.Lateness, delay)
 	return nil
@@ -128,7 +128,7 @@ func (s *session) responsive(response time.Duration) error {
 func (s *session) emit(c *connection, tpdu osi.TPDU) (*Packet, error) {
 	packet := s.encode(c, tpdu)
 	err := s.put(packet)
-	if c.lastFed = s.now; err == nil {
+	if c.lastSent = s.now; err == nil {
 		s.note(c, history.Event{Kind: history.Heard, By: tpdu.Type}, packet)
 	}
 	return packet, err
@@ -146,10 +146,10 @@ func (s *session) npdu(tpdus ...osi.TPDU) osi.NPDU {
 	const usualLength = 32
 	nsdu := make([]byte, 0, usualLength)
 	for i := range tpdus {
-		nsdu = tpdus[i].Append(nsdu, s.seat.IUTNSAP, s.seat.NSAP)
+		nsdu = tpdus[i].Append(nsdu, s.assigned.IUTNSAP, s.assigned.NSAP)
 	}
 	s.unitID++
-	return clnpheader.OrUsual(s.Header).NPDU(s.seat.IUTNSAP, s.seat.NSAP, s.seat.Ref<<6+s.unitID, nsdu)
+	return clnpheader.OrUsual(s.Header).NPDU(s.assigned.IUTNSAP, s.assigned.NSAP, s.assigned.Ref<<6+s.unitID, nsdu)
 }
 
 func (s *session) put(packet *Packet) error {

@@ -46,14 +46,14 @@ func (p peer) attempt(m history.Move) (made bool, err error) {
 	switch {
 	case m.Opens() && c == nil:
 		return true, p.open(m)
-	case m.Opens() || c == nil || c.handshake == nil || c.ended != nil || c.parting:
+	case m.Opens() || c == nil || c.handshake == nil || c.ended != nil || c.releasing:
 		return false, nil
 	}
 	p.on = c
 	return moves[m.Kind](p, c, m)
 }
 
-// moves holds what each kind does on a live connection. It reports whether the move made sense.
+// moves holds what each kind does on a live connection. It reports whether the connection's state allowed the move.
 var moves = [...]func(peer, *connection, history.Move) (bool, error){
 	history.Answer:            peer.answer,
 	history.Send:              peer.send,
@@ -84,7 +84,7 @@ var moves = [...]func(peer, *connection, history.Move) (bool, error){
 // See implements history.Peer.
 func (p peer) See(conn int) history.View {
 	c := p.numbered(conn)
-	if c == nil || c.handshake == nil || c.ended != nil || c.parting {
+	if c == nil || c.handshake == nil || c.ended != nil || c.releasing {
 		return history.View{Now: p.now}
 	}
 	v := history.View{
@@ -120,7 +120,7 @@ func (p peer) waitUntil(at time.Duration) error {
 	if err := p.pass(due, func() bool { return false }); err != nil || !p.Timing.Real {
 		return err
 	}
-	return p.punctual(p.now - due)
+	return p.checkLateness(p.now - due)
 }
 
 func (p peer) open(m history.Move) error {
@@ -146,7 +146,7 @@ func (p peer) awaitCopy(c *connection, _ history.Move) (bool, error) {
 		return false, nil
 	}
 	before := c.timeouts
-	came, err := p.await(p.now+p.longestTimeout()*5/2+p.prompt(), func() bool { return c.timeouts > before || c.ended != nil })
+	came, err := p.await(p.now+p.longestTimeout()*5/2+p.responseLimit(), func() bool { return c.timeouts > before || c.ended != nil })
 	if err == nil && !came {
 		p.note(c, history.Event{Kind: history.Silence, At: p.now}, nil)
 	}
@@ -161,12 +161,12 @@ func (p peer) awaitRelease(c *connection, _ history.Move) (bool, error) {
 	if len(c.pending) == 0 {
 		return false, nil
 	}
-	patience := p.longestTimeout() * time.Duration(p.PICS.Timers.MaxTransmissions+1)
-	return true, p.pass(p.now+patience, func() bool { return c.ended != nil })
+	waitLimit := p.longestTimeout() * time.Duration(p.PICS.Timers.MaxTransmissions+1)
+	return true, p.pass(p.now+waitLimit, func() bool { return c.ended != nil })
 }
 
 func (p peer) releaseByPeer(c *connection, _ history.Move) (bool, error) {
-	c.parting = true
+	c.releasing = true
 	p.note(c, history.Event{Kind: history.Ended, At: p.now}, nil)
 	return true, p.disconnect(c)
 }

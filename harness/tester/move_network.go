@@ -35,7 +35,7 @@ func (p peer) transmit(c *connection, form history.Form, tpdus ...osi.TPDU) (*Pa
 	}
 	packet := &Packet{Entry: &Entry{NPDU: segments[0]}, TPDUs: tpdus}
 	err = p.put(packet)
-	c.lastFed = p.now
+	c.lastSent = p.now
 	return packet, err
 }
 
@@ -48,8 +48,8 @@ func replaced(options osi.Params, code byte, value ...byte) (changed osi.Params)
 	return changed.With(code, value...)
 }
 
-// again sends a TPDU that the stack has had before.
-func (p peer) again(c *connection, tpdus ...osi.TPDU) (bool, error) {
+// sendDuplicate sends a TPDU that the stack has had before.
+func (p peer) sendDuplicate(c *connection, tpdus ...osi.TPDU) (bool, error) {
 	if !c.established || tpdus[0].Type == 0 {
 		return false, nil
 	}
@@ -61,16 +61,24 @@ func (p peer) again(c *connection, tpdus ...osi.TPDU) (bool, error) {
 }
 
 func (p peer) repeatAK(c *connection, m history.Move) (bool, error) { return p.changeWindow(c, m) }
-func (p peer) oldAK(c *connection, _ history.Move) (bool, error)    { return p.again(c, c.overtaken) }
-func (p peer) repeatDT(c *connection, _ history.Move) (bool, error) { return p.again(c, c.lastDT) }
-func (p peer) repeatED(c *connection, _ history.Move) (bool, error) { return p.again(c, c.lastED) }
-func (p peer) repeatEA(c *connection, _ history.Move) (bool, error) { return p.again(c, c.lastEA) }
+func (p peer) oldAK(c *connection, _ history.Move) (bool, error) {
+	return p.sendDuplicate(c, c.previousAK)
+}
+func (p peer) repeatDT(c *connection, _ history.Move) (bool, error) {
+	return p.sendDuplicate(c, c.lastDT)
+}
+func (p peer) repeatED(c *connection, _ history.Move) (bool, error) {
+	return p.sendDuplicate(c, c.lastED)
+}
+func (p peer) repeatEA(c *connection, _ history.Move) (bool, error) {
+	return p.sendDuplicate(c, c.lastEA)
+}
 
 func (p peer) repeatHandshake(c *connection, _ history.Move) (bool, error) {
 	if c.Role == Initiator {
-		return p.again(c, c.answer)
+		return p.sendDuplicate(c, c.answer)
 	}
-	return true, p.interject(c, history.Heard, p.packetOf(c.request))
+	return true, p.injectNoise(c, history.Heard, p.packetOf(c.request))
 }
 
 func (p peer) damagedAK(c *connection, _ history.Move) (bool, error) {
@@ -82,7 +90,7 @@ func (p peer) damagedAK(c *connection, _ history.Move) (bool, error) {
 	// The checksum comes last. Changing every bit could turn 0 into 255, which counts the same.
 	packet.Entry.NPDU[len(packet.Entry.NPDU)-1] ^= 0x55
 	packet.Remark = "bad checksum"
-	return true, p.interject(c, history.Heard, packet)
+	return true, p.injectNoise(c, history.Heard, packet)
 }
 
 func (p peer) strayAK(c *connection, _ history.Move) (bool, error) {
@@ -91,7 +99,7 @@ func (p peer) strayAK(c *connection, _ history.Move) (bool, error) {
 	ak.DstRef = max(ak.DstRef+farFromAnyInUse, 1)
 	packet := p.packetOf(ak)
 	packet.Remark = "unknown reference"
-	return true, p.interject(c, history.Heard, packet)
+	return true, p.injectNoise(c, history.Heard, packet)
 }
 
 func (p peer) reportCongestion(c *connection, _ history.Move) (bool, error) {
@@ -103,11 +111,11 @@ func (p peer) reportCongestion(c *connection, _ history.Move) (bool, error) {
 	if err != nil {
 		return false, nil //nolint:nilerr // no report is due for this DT
 	}
-	return true, p.interject(c, history.Congested, packet)
+	return true, p.injectNoise(c, history.Congested, packet)
 }
 
-// interject sends a packet that does not feed the stack's inactivity timer.
-func (p peer) interject(c *connection, kind history.EventKind, packet *Packet) error {
+// injectNoise sends a packet that the stack may discard, so it does not count as a keep-alive.
+func (p peer) injectNoise(c *connection, kind history.EventKind, packet *Packet) error {
 	err := p.put(packet)
 	if err == nil {
 		p.note(c, history.Event{Kind: kind}, packet)

@@ -33,7 +33,7 @@ func (p peer) received(c *connection, packet *Packet, kind osi.Type) {
 	p.cover(c, c.Role.Handshake(), 1, packet, p.Timing.RoundTrip)
 }
 
-// acknowledgeDTs keeps within the window, since a stack may forget a DT that a reduced one leaves out.
+// acknowledgeDTs acknowledges only DTs within the window, since a stack may treat those outside a reduced window as unsent.
 func (p peer) acknowledgeDTs(c *connection, m history.Move) (bool, error) {
 	count := min(c.seen-c.edge, c.Credit)
 	if m.Kind == history.AcknowledgeOldest {
@@ -56,7 +56,7 @@ func (p peer) changeWindow(c *connection, m history.Move) (bool, error) {
 func (p peer) sendAK(c *connection, m history.Move, count int) error {
 	before := c.Credit
 	if count > 0 {
-		c.overtaken = c.ak()
+		c.previousAK = c.ak()
 		c.edge, c.subsequence = c.edge+count, 0
 	}
 	if m.Form.Has(history.NewCredit) {

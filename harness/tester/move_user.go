@@ -20,7 +20,7 @@ func (p peer) letAKAct(c *connection) error {
 	if !c.established {
 		return nil
 	}
-	return p.waitUntil(max(p.now, c.lastAnswer+p.Timing.breath()))
+	return p.waitUntil(max(p.now, c.lastAnswer+p.Timing.reactionTime()))
 }
 
 func (p peer) send(c *connection, m history.Move) (bool, error) {
@@ -34,7 +34,7 @@ func (p peer) send(c *connection, m history.Move) (bool, error) {
 	if err := p.offerEach(m.Count, tsdu(m.Size)); err != nil || !idle {
 		return true, err
 	}
-	return true, p.pass(p.now+p.prompt(), func() bool { return len(c.pending) > 0 || c.ended != nil })
+	return true, p.pass(p.now+p.responseLimit(), func() bool { return len(c.pending) > 0 || c.ended != nil })
 }
 
 func (p peer) expedite(c *connection, _ history.Move) (bool, error) {
@@ -48,7 +48,7 @@ func (p peer) expedite(c *connection, _ history.Move) (bool, error) {
 	if err := p.offerExpedited(); err != nil || queued {
 		return true, err
 	}
-	return true, p.pass(p.now+p.prompt(), func() bool { return c.expectedEDs == 0 || c.ended != nil })
+	return true, p.pass(p.now+p.responseLimit(), func() bool { return c.expectedEDs == 0 || c.ended != nil })
 }
 
 func (p peer) roundTrips(c *connection, m history.Move) (bool, error) {
@@ -81,10 +81,10 @@ func (p peer) releaseByUser(c *connection, _ history.Move) (bool, error) {
 	if p.Echo {
 		return false, stop(Limited, "with no adapter, nothing makes the IUT release a connection")
 	}
-	c.parting = true
+	c.releasing = true
 	p.note(c, history.Event{Kind: history.Ended, At: p.now}, nil)
 	if err := p.ask(iut.Request{Op: iut.OpDisconnect, Conn: int(c.ref)}); err != nil {
 		return true, err
 	}
-	return true, p.pass(p.now+p.prompt(), func() bool { return c.ended != nil })
+	return true, p.pass(p.now+p.responseLimit(), func() bool { return c.ended != nil })
 }

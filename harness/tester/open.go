@@ -46,12 +46,12 @@ func (a Open) perform(s *session) error {
 }
 
 func (s *session) begin(c *connection) error {
-	c.ref, c.checksum = s.seat.Ref+uint16(len(s.connections)), osi.Fletcher
+	c.ref, c.checksum = s.assigned.Ref+uint16(len(s.connections)), osi.Fletcher
 	s.connections, s.on = append(s.connections, c), c
 	if err := s.pauseUntil(s.now); err != nil {
 		return err
 	}
-	own, theirs := binary.BigEndian.AppendUint16(nil, c.ref), s.seat.IUTTSEL
+	own, theirs := binary.BigEndian.AppendUint16(nil, c.ref), s.assigned.IUTTSEL
 	if len(theirs) == 0 {
 		theirs = own
 	}
@@ -60,23 +60,23 @@ func (s *session) begin(c *connection) error {
 	var cr *Packet
 	asked := s.now
 	if c.Role == Initiator {
-		err = s.ask(iut.Request{Op: iut.OpConnect, Conn: int(c.ref), TSEL: theirs, PeerNSAP: s.seat.NSAP, PeerTSEL: own})
+		err = s.ask(iut.Request{Op: iut.OpConnect, Conn: int(c.ref), TSEL: theirs, PeerNSAP: s.assigned.NSAP, PeerTSEL: own})
 	} else {
 		cr, err = s.call(c, own, theirs)
 	}
 	if err != nil {
 		return err
 	}
-	patience := s.prompt()
+	waitLimit := s.responseLimit()
 	if c.Role == Responder {
 		// A CC may wait for the stack's user. Waiting long for it costs nothing on a virtual clock.
-		if patience += s.PICS.Timers.Acknowledgement; !s.Timing.Real {
-			patience = max(patience, s.PICS.Timers.T1Initial)
+		if waitLimit += s.PICS.Timers.Acknowledgement; !s.Timing.Real {
+			waitLimit = max(waitLimit, s.PICS.Timers.T1Initial)
 		}
 	}
-	came, err := s.expect(patience, func() bool { return c.handshake != nil })
+	came, err := s.expect(waitLimit, func() bool { return c.handshake != nil })
 	if err == nil && !came {
-		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", c.Role.Handshake(), verdict.Seconds(patience)))
+		return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", c.Role.Handshake(), verdict.Seconds(waitLimit)))
 	}
 	if cr != nil {
 		asked = cr.At
@@ -121,7 +121,7 @@ func (a Turn) perform(s *session) error {
 type Release struct{}
 
 func (Release) perform(s *session) error {
-	s.on.parting = true
+	s.on.releasing = true
 	if err := s.disconnect(s.on); err != nil {
 		return err
 	}

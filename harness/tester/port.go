@@ -12,13 +12,13 @@ import (
 	"github.com/atnconform/atnconform/harness/iut"
 )
 
-// Venue is where one scenario's trials meet the stack.
+// Venue gives each trial of one scenario a Port to the stack.
 type Venue interface {
 	// Open waits until the trial can start. An error ends the scenario unjudged.
 	Open(context.Context, Booking) (Port, error)
 }
 
-// Booking is what a trial needs of a Venue.
+// Booking states what a trial needs before it can start: a configuration, connections and references.
 type Booking struct {
 	// Key tells the trial from the others of its scenario.
 	Key string
@@ -61,7 +61,7 @@ type Port interface {
 	Close()
 }
 
-// Seat is what a Venue has assigned to a trial.
+// Seat holds the start time, references and addresses that a Venue has assigned to a trial.
 type Seat struct {
 	// Start is the trial's time 0 in the capture.
 	Start time.Duration `json:"start_ns"`
@@ -72,7 +72,7 @@ type Seat struct {
 	IUTNSAP []byte `json:"iut_nsap"`
 	// IUTTSEL is empty where each connection has a selector of its own.
 	IUTTSEL []byte `json:"iut_tsel,omitempty"`
-	// Refusal is why the stack would not take the booking's configuration.
+	// Refusal is why the stack would not take the Booking's configuration.
 	Refusal string `json:"refusal,omitempty"`
 }
 

@@ -72,7 +72,7 @@ func (a Probe) perform(s *session) error {
 		if c.pending[0].dropped+1 >= s.PICS.Timers.MaxTransmissions {
 			if a.Relays > 0 && len(c.pending) == 1 && c.pending[0].dropped > 0 && (c.pending[0].kind == osi.DT || len(s.result.Intervals) < 2) {
 				a.Relays, fresh = a.Relays-1, true
-				if err := s.relay(); err != nil {
+				if err := s.ackLastCopy(); err != nil {
 					return err
 				}
 				continue
@@ -88,8 +88,8 @@ func (a Probe) perform(s *session) error {
 	}
 }
 
-// relay acknowledges a TPDU that has had its last copy.
-func (s *session) relay() error {
+// ackLastCopy acknowledges a TPDU that has had its last copy.
+func (s *session) ackLastCopy() error {
 	if s.on.pending[0].kind != osi.ED {
 		return Ack{}.perform(s)
 	}
@@ -124,7 +124,7 @@ func (s *session) timeout() (Interval, error) {
 	}
 	s.drop(u)
 	repeated := func() bool { return len(u.copies) > u.dropped }
-	_, err := s.await(from.At+longest*5/2+s.prompt(), func() bool { return repeated() || c.ended != nil })
+	_, err := s.await(from.At+longest*5/2+s.responseLimit(), func() bool { return repeated() || c.ended != nil })
 	switch {
 	case err != nil:
 		return Interval{}, err

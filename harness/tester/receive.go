@@ -40,7 +40,7 @@ func (s *session) receive(entry *Entry) error {
 	if err != nil {
 		return malformed(packet, err)
 	}
-	if npdu.Type != osi.Data || !npdu.Inactive && !bytes.Equal(npdu.Dst, s.seat.NSAP) {
+	if npdu.Type != osi.Data || !npdu.Inactive && !bytes.Equal(npdu.Dst, s.assigned.NSAP) {
 		packet.Remark = "NPDU with no data for the tester"
 		return nil
 	}
@@ -93,7 +93,7 @@ func (s *session) receiveTPDU(octets []byte, npdu *osi.NPDU, packet *Packet) err
 			_, err = s.emit(c, osi.TPDU{Type: osi.DC, SrcRef: c.ref})
 		}
 		return err
-	case c.parting:
+	case c.releasing:
 		return nil
 	}
 	return s.follow(c, tpdu, packet)
@@ -129,13 +129,13 @@ func (s *session) follow(c *connection, tpdu osi.TPDU, packet *Packet) (err erro
 	case tpdu.Type == osi.ED && s.Echo:
 		_, err = s.emit(c, osi.TPDU{Type: osi.EA, Number: tpdu.Number})
 	default:
-		return s.unheeded(c, tpdu)
+		return s.unexpectedTPDU(c, tpdu)
 	}
 	return err
 }
 
-// unheeded explains a TPDU that is neither the next one nor unacknowledged.
-func (s *session) unheeded(c *connection, tpdu osi.TPDU) error {
+// unexpectedTPDU explains a TPDU that is neither the next one nor unacknowledged.
+func (s *session) unexpectedTPDU(c *connection, tpdu osi.TPDU) error {
 	if tpdu.Type == osi.CC && c.openedByEA() {
 		return ignoredEA()
 	}
@@ -150,7 +150,7 @@ func (c *connection) openedByEA() bool {
 
 func ignoredEA() error { return stop(Declined, "the IUT ignores an EA when it has sent no ED") }
 
-func (s *session) notice(entry *Entry) {
+func (s *session) handleEvent(entry *Entry) {
 	c := s.connection(entry.Conn)
 	switch {
 	case c == nil:

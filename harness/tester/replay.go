@@ -17,21 +17,21 @@ var errDiverged = errors.New("the evidence is not that of this scenario")
 type Replay []*Recording
 
 // Open implements Venue.
-func (r Replay) Open(_ context.Context, booking Booking) (Port, error) {
+func (r Replay) Open(_ context.Context, needs Booking) (Port, error) {
 	for _, recording := range r {
-		if recording != nil && recording.Key == booking.Key {
-			return &replayPort{seat: recording.Seat, left: recording.Entries}, nil
+		if recording != nil && recording.Key == needs.Key {
+			return &replayPort{assigned: recording.Seat, left: recording.Entries}, nil
 		}
 	}
-	return nil, fmt.Errorf("%w: trial %s is missing", errDiverged, booking.Key)
+	return nil, fmt.Errorf("%w: trial %s is missing", errDiverged, needs.Key)
 }
 
 type replayPort struct {
-	seat Seat
-	left []*Entry
+	assigned Seat
+	left     []*Entry
 }
 
-func (p *replayPort) Seat() Seat { return p.seat }
+func (p *replayPort) Seat() Seat { return p.assigned }
 func (p *replayPort) Close()     {}
 
 func (p *replayPort) next(wanted string, fits func(*Entry) bool) (Entry, error) {

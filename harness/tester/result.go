@@ -26,7 +26,7 @@ type Result struct {
 	Response time.Duration
 	// Timeline has the events of every connection.
 	Timeline history.Timeline
-	// Inactivity is how long the stack bore an Idle, and 0 if it outlasted that.
+	// Inactivity is how long into an Idle the stack ended the connection, and 0 if it did not.
 	Inactivity time.Duration
 	// Requests counts those to a virtual-clock adapter.
 	Requests int
@@ -126,9 +126,9 @@ type Cause int
 
 // The causes of a Stop.
 const (
-	// Unbuilt: the stack did not play its part in the script.
+	// Unbuilt: the stack did not send what the script needs, such as a CC for a CR.
 	Unbuilt Cause = iota
-	// Limited: the stack did not do what the script needs, and may be within its rights.
+	// Limited: the stack did not do what the script needs, and the standard may allow that.
 	Limited
 	// Premature: a timer expired before the scripted acknowledgement.
 	Premature

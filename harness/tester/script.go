@@ -41,7 +41,7 @@ func (t *Tester) scriptName(trial Trial) string {
 	return fmt.Sprintf("%x.%d", digest, t.scripts[digest])
 }
 
-// appendPlain encodes a value, unless it holds a function, a pointer or anything else that does not show what it stands for.
+// appendPlain encodes a value, unless it holds a function, a pointer or anything else that cannot be compared by value.
 func appendPlain(text []byte, v reflect.Value) (_ []byte, plain bool) {
 	switch kind := v.Kind(); {
 	case v.IsZero():

@@ -20,12 +20,12 @@ func (a Pause) perform(s *session) error {
 	return s.pauseUntil(s.now + a.For)
 }
 
-// Idle leaves a connection alone for as long as the tester would between two AKs, to see whether the stack bears that.
+// Idle leaves a connection alone for as long as the tester would between two AKs, to see whether its inactivity timer expires first.
 type Idle struct{}
 
 func (Idle) perform(s *session) error {
-	c, since := s.on, s.on.lastFed
-	ended, err := s.await(since+c.feedEvery-s.Timing.Tick, func() bool { return c.ended != nil })
+	c, since := s.on, s.on.lastSent
+	ended, err := s.await(since+c.keepAliveEvery-s.Timing.Tick, func() bool { return c.ended != nil })
 	if ended {
 		s.result.Inactivity = c.ended.at - since
 	}
@@ -54,14 +54,14 @@ func (a Send) perform(s *session) error {
 	}
 	left := func() bool { return len(c.pending) > before }
 	if before > 0 {
-		if err := s.callForData(left); err != nil && !stoppedBy(err, Premature) {
+		if err := s.solicitData(left); err != nil && !stoppedBy(err, Premature) {
 			return err
 		}
 	}
-	came, err := s.expect(s.prompt(), left)
+	came, err := s.expect(s.responseLimit(), left)
 	switch {
 	case came && s.Timing.Real && before == 0 && a.TPDU == osi.DT:
-		return s.responsive(c.pending[0].copies[0].At - asked)
+		return s.checkResponseTime(c.pending[0].copies[0].At - asked)
 	case came:
 		return nil
 	case before > 0 && (err == nil || stoppedBy(err, Premature)):
@@ -73,12 +73,12 @@ func (a Send) perform(s *session) error {
 	case s.Echo && a.TPDU == osi.ED:
 		return stop(Declined, "the IUT does not echo expedited data, and with no adapter nothing else makes it send an ED")
 	}
-	return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.TPDU, verdict.Seconds(s.prompt())))
+	return stop(Unbuilt, fmt.Sprintf("the IUT sent no %v within %s", a.TPDU, verdict.Seconds(s.responseLimit())))
 }
 
-// callForData repeats the tester's AK if DTs have not left at once, for a stack that holds new data until it hears from its peer.
-func (s *session) callForData(left func() bool) error {
-	if came, err := s.expect(s.Timing.breath(), left); came || err != nil {
+// solicitData repeats the tester's AK if DTs have not left at once, for a stack that holds new data until it hears from its peer.
+func (s *session) solicitData(left func() bool) error {
+	if came, err := s.expect(s.Timing.reactionTime(), left); came || err != nil {
 		return err
 	}
 	_, err := s.emit(s.on, s.on.ak())
@@ -92,7 +92,7 @@ func (s *session) offerEach(count int, tsdu []byte) error {
 	c := s.on
 	if s.Echo {
 		c.offered += count
-		return s.feed(count, true)
+		return s.sendDTs(count, true)
 	}
 	for range count {
 		c.offered++
@@ -120,11 +120,11 @@ func notExpedited() error {
 	return stop(Unbuilt, "the PICS claims expedited data, but the IUT did not agree to use it")
 }
 
-// feed sends DTs as the stack's window allows.
-func (s *session) feed(count int, endTSDUs bool) error {
+// sendDTs sends DTs as the stack's window allows.
+func (s *session) sendDTs(count int, endTSDUs bool) error {
 	c := s.on
 	for count > 0 {
-		open, err := s.expect(s.acknowledgementPatience(), c.maySend)
+		open, err := s.expect(s.ackWaitLimit(), c.maySend)
 		if err != nil {
 			return err
 		}
@@ -142,13 +142,13 @@ func (s *session) feed(count int, endTSDUs bool) error {
 	return nil
 }
 
-// acknowledgementPatience is how long the stack may take over an AK.
-func (s *session) acknowledgementPatience() time.Duration {
+// ackWaitLimit is how long the stack may take over an AK.
+func (s *session) ackWaitLimit() time.Duration {
 	announced, ok := s.on.offer.Params.AckTime()
 	if !ok {
 		announced = max(s.PICS.Timers.Acknowledgement, s.PICS.Timers.T1Max)
 	}
-	return 2*announced + s.prompt()
+	return 2*announced + s.responseLimit()
 }
 
 // Hold hands the stack a TSDU while the window is closed, and opens the window after a time.
@@ -171,7 +171,7 @@ func (a Hold) perform(s *session) error {
 	if err := s.grant(a.Credit); err != nil {
 		return err
 	}
-	came, err := s.expect(s.prompt(), func() bool { return len(c.pending) > 0 })
+	came, err := s.expect(s.responseLimit(), func() bool { return len(c.pending) > 0 })
 	if err == nil && !came {
 		return stop(Limited, "the IUT sent no DT when the window opened")
 	}

@@ -13,12 +13,12 @@ import (
 // session is one attempt at a trial, in progress.
 type session struct {
 	*Setup
-	port   Port
-	seat   Seat
-	result *Result
-	now    time.Duration
-	// leeway is how late the tester or the stack may be.
-	leeway time.Duration
+	port     Port
+	assigned Seat
+	result   *Result
+	now      time.Duration
+	// allowedLateness is how late the tester or the stack may be.
+	allowedLateness time.Duration
 
 	toIUT, fromIUT path
 	segments       osi.Reassembler
@@ -29,24 +29,24 @@ type session struct {
 	on *connection
 }
 
-func newSession(setup *Setup, trial Trial, booking Booking, port Port) *session {
-	seat := port.Seat()
+func newSession(setup *Setup, trial Trial, needs Booking, port Port) *session {
+	assigned := port.Seat()
 	return &session{
-		Setup:   setup,
-		port:    port,
-		seat:    seat,
-		leeway:  max(latenessLimit*setup.Timing.Jitter, setup.PICS.Timers.T1Min/negligibleShare) << min(booking.Retry, realAttempts),
-		result:  &Result{Trial: trial, Recording: &Recording{Key: booking.Key, Seat: seat}},
-		toIUT:   path{link: netem.NewLink(setup.Netem, netem.Forward, booking.Seed)},
-		fromIUT: path{link: netem.NewLink(setup.Netem, netem.Reverse, booking.Seed)},
+		Setup:           setup,
+		port:            port,
+		assigned:        assigned,
+		allowedLateness: max(latenessLimit*setup.Timing.Jitter, setup.PICS.Timers.T1Min/negligibleShare) << min(needs.Retry, realAttempts),
+		result:          &Result{Trial: trial, Recording: &Recording{Key: needs.Key, Seat: assigned}},
+		toIUT:           path{link: netem.NewLink(setup.Netem, netem.Forward, needs.Seed)},
+		fromIUT:         path{link: netem.NewLink(setup.Netem, netem.Reverse, needs.Seed)},
 	}
 }
 
 func stop(cause Cause, reason string) *Stop { return &Stop{Cause: cause, Reason: reason} }
 
 func (s *session) play() error {
-	if s.seat.Refusal != "" {
-		return stop(Unconfigured, s.seat.Refusal)
+	if s.assigned.Refusal != "" {
+		return stop(Unconfigured, s.assigned.Refusal)
 	}
 	if s.Timing.Real && s.result.Trial.Uptime != 0 {
 		return stop(Limited, "on a real clock the uptime of the IUT cannot be set")
@@ -69,12 +69,12 @@ func (s *session) play() error {
 		s.result.Handshake, s.result.AckTime = s.on.handshake, s.on.AckTime
 		s.result.History, s.result.Receipt = s.on.history, s.on.receipt
 	}
-	if brokenDown(err) {
+	if equipmentFailed(err) {
 		return err
 	}
-	// What is measured stands, whatever the stack makes of the release, unless the adapter fails.
-	if parting := s.release(); brokenDown(parting) {
-		return parting
+	// The measurements are complete, so only a failure of the adapter or the link during the release spoils the trial.
+	if releaseErr := s.release(); equipmentFailed(releaseErr) {
+		return releaseErr
 	}
 	return err
 }
@@ -84,7 +84,7 @@ func stoppedBy(err error, cause Cause) bool {
 	return ok && stopped.Cause == cause
 }
 
-func brokenDown(err error) bool {
+func equipmentFailed(err error) bool {
 	stopped, ok := errors.AsType[*Stop](err)
 	return err != nil && (!ok || stopped.Cause == Broken)
 }
@@ -121,7 +121,7 @@ func (s *session) await(deadline time.Duration, happened func() bool) (bool, err
 		until := deadline
 		for _, c := range s.connections {
 			if c.keptAlive() {
-				until = min(until, c.lastFed+c.feedEvery)
+				until = min(until, c.lastSent+c.keepAliveEvery)
 			}
 		}
 		entry, err := s.record(s.port.Wait(s.Timing.Scale.Wall(until)))
@@ -130,7 +130,7 @@ func (s *session) await(deadline time.Duration, happened func() bool) (bool, err
 		case entry.Kind == Received:
 			err = s.receive(entry)
 		case entry.Kind == Notified:
-			s.notice(entry)
+			s.handleEvent(entry)
 		case until == deadline:
 			return false, nil
 		default:
@@ -146,11 +146,11 @@ func (s *session) await(deadline time.Duration, happened func() bool) (bool, err
 // expect waits for something that the script needs of the stack, unless the connection ends or a timer expires first.
 func (s *session) expect(within time.Duration, happened func() bool) (bool, error) {
 	c := s.on
-	if _, err := s.await(s.now+within, func() bool { return happened() || c.upset() != nil }); err != nil {
+	if _, err := s.await(s.now+within, func() bool { return happened() || c.offScript() != nil }); err != nil {
 		return false, err
 	}
-	if upset := c.upset(); upset != nil {
-		return false, upset
+	if offScript := c.offScript(); offScript != nil {
+		return false, offScript
 	}
 	return happened(), nil
 }
@@ -161,13 +161,15 @@ func (s *session) pauseUntil(at time.Duration) error {
 	return err
 }
 
-func (s *session) prompt() time.Duration { return s.Timing.prompt(s.PICS.Timers.T1Initial) }
+func (s *session) responseLimit() time.Duration {
+	return s.Timing.responseLimit(s.PICS.Timers.T1Initial)
+}
 
-// keepAlive feeds the stack's inactivity timer with a repeated AK. Its subsequence
+// keepAlive restarts the stack's inactivity timer with a repeated AK. Its subsequence
 // number does not rise, because some stacks take that as a call to retransmit.
 func (s *session) keepAlive() error {
 	for _, c := range s.connections {
-		if c.keptAlive() && s.now >= c.lastFed+c.feedEvery {
+		if c.keptAlive() && s.now >= c.lastSent+c.keepAliveEvery {
 			if _, err := s.emit(c, c.ak()); err != nil {
 				return err
 			}
@@ -178,14 +180,14 @@ func (s *session) keepAlive() error {
 
 func (s *session) release() error {
 	for _, c := range s.connections {
-		released := c.parting
-		if c.parting = true; c.handshake != nil && c.ended == nil && !released {
+		released := c.releasing
+		if c.releasing = true; c.handshake != nil && c.ended == nil && !released {
 			if err := s.disconnect(c); err != nil {
 				return err
 			}
 		}
 		if s.Timing.Real && !s.Echo && c.ended == nil {
-			if err := s.ask(iut.Request{Op: iut.OpDisconnect, Conn: int(c.ref)}); brokenDown(err) {
+			if err := s.ask(iut.Request{Op: iut.OpDisconnect, Conn: int(c.ref)}); equipmentFailed(err) {
 				return err
 			}
 		}
@@ -203,7 +205,7 @@ func (s *session) disconnect(c *connection) error {
 		dr.SrcRef = 0
 	}
 	sent, err := s.emit(c, dr)
-	// Without its DR the stack would keep the connection, and may have few.
+	// If the DR is lost, the stack keeps the connection open, and it may support only a few.
 	for attempt := 1; attempt < realAttempts && stoppedBy(err, Disturbed); attempt++ {
 		if _, err = s.await(s.now+s.Timing.Scale.Stack(dropPause), func() bool { return false }); err == nil {
 			sent, err = s.emit(c, dr)
@@ -212,7 +214,7 @@ func (s *session) disconnect(c *connection) error {
 	if err != nil || refusing {
 		return err
 	}
-	if confirmed, err := s.await(s.now+s.prompt(), func() bool { return c.confirmation != nil }); !confirmed {
+	if confirmed, err := s.await(s.now+s.responseLimit(), func() bool { return c.confirmation != nil }); !confirmed {
 		return err
 	}
 	s.result.Turnaround = c.confirmation.At - sent.At

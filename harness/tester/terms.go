@@ -91,7 +91,7 @@ func (s *session) agree(c *connection, offer osi.TPDU, packet *Packet) {
 		c.adopt(offer)
 	}
 	announced, _ := offer.Params.Inactivity()
-	c.feedEvery = max(cmp.Or(announced, s.PICS.Timers.Inactivity, s.Inactivity, assumedInactivity)*9/10, time.Second)
+	c.keepAliveEvery = max(cmp.Or(announced, s.PICS.Timers.Inactivity, s.Inactivity, assumedInactivity)*9/10, time.Second)
 	s.track(c, offer, packet)
 }
 

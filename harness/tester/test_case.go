@@ -14,7 +14,7 @@ type TestCase struct {
 	Play              func(class4.Port, Seat) error
 }
 
-func (a TestCase) perform(s *session) error { return a.Play(testCasePort{s}, s.seat) }
+func (a TestCase) perform(s *session) error { return a.Play(testCasePort{s}, s.assigned) }
 
 // testCasePort records a session's port, in the stack's time.
 type testCasePort struct{ *session }

@@ -16,7 +16,7 @@ import (
 	"github.com/atnconform/atnconform/pics"
 )
 
-// Attempts cost minutes on a real clock and microseconds on a virtual one.
+// How often a disturbed trial is attempted. An attempt takes minutes on a real clock and microseconds on a virtual one.
 const (
 	realAttempts    = 5
 	virtualAttempts = 40
@@ -65,7 +65,7 @@ func (t *Tester) Run(ctx context.Context, trials ...Trial) ([]*Result, error) {
 	for i, trial := range trials {
 		t.trials++
 		number, script := t.trials, t.scriptName(trial)
-		play := func() { attempts[i], errs[i] = t.persist(ctx, trial, number, script) }
+		play := func() { attempts[i], errs[i] = t.runWithRetries(ctx, trial, number, script) }
 		if t.Timing.Real && !t.InTurn {
 			sideBySide = append(sideBySide, play)
 			continue
@@ -73,7 +73,7 @@ func (t *Tester) Run(ctx context.Context, trials ...Trial) ([]*Result, error) {
 		if play(); errs[i] != nil {
 			break
 		}
-		// A hanging adapter costs seconds each time, and the twins are of no use alone.
+		// Skip the other twins: each would wait seconds for the same adapter, and none can be judged without this one.
 		if stop := attempts[i][len(attempts[i])-1].Stop; stop != nil && stop.Cause == Broken {
 			break
 		}
@@ -97,7 +97,7 @@ func (t *Tester) Run(ctx context.Context, trials ...Trial) ([]*Result, error) {
 	return last, nil
 }
 
-func (t *Tester) persist(ctx context.Context, trial Trial, number int, script string) ([]*Result, error) {
+func (t *Tester) runWithRetries(ctx context.Context, trial Trial, number int, script string) ([]*Result, error) {
 	var attempts []*Result
 	for {
 		result, err := t.attempt(ctx, trial, number, len(attempts), script)
@@ -118,7 +118,7 @@ func (t *Tester) persist(ctx context.Context, trial Trial, number int, script st
 func (t *Tester) attemptLimit(cause Cause) int {
 	switch {
 	case t.Timing.Real && (cause == Disturbed || cause == Unbuilt):
-		// On a real link, a stack that seems not to play its part may have lost a packet.
+		// On a real link, a missing answer may be only a lost packet.
 		return realAttempts
 	case t.Timing.Real && cause == Declined:
 		return 2
@@ -131,18 +131,18 @@ func (t *Tester) attemptLimit(cause Cause) int {
 
 func (t *Tester) attempt(ctx context.Context, trial Trial, number, retry int, script string) (*Result, error) {
 	key := fmt.Sprintf("%d.%d", number, retry+1)
-	booking := trial.booking()
-	booking.Key, booking.Retry, booking.Seed, booking.Transient = key, retry, t.Random(key), t.Transient
-	if booking.Alone, booking.Urgency = t.Alone, t.Urgency; script != "" {
-		booking.Script = fmt.Sprintf("%s.%d", script, retry)
+	needs := trial.needs()
+	needs.Key, needs.Retry, needs.Seed, needs.Transient = key, retry, t.Random(key), t.Transient
+	if needs.Alone, needs.Urgency = t.Alone, t.Urgency; script != "" {
+		needs.Script = fmt.Sprintf("%s.%d", script, retry)
 	}
-	port, err := t.Venue.Open(ctx, booking)
+	port, err := t.Venue.Open(ctx, needs)
 	if err != nil {
 		return nil, err
 	}
 	defer port.Close()
 
-	s := newSession(&t.Setup, trial, booking, port)
+	s := newSession(&t.Setup, trial, needs, port)
 	err = s.play()
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
@@ -150,8 +150,8 @@ func (t *Tester) attempt(ctx context.Context, trial Trial, number, retry int, sc
 	if counter, counts := port.(interface{ Requests() int }); counts {
 		s.result.Requests = counter.Requests()
 	}
-	if keeper, keeps := port.(interface{ Keep(*Recording) }); keeps && !brokenDown(err) {
-		keeper.Keep(s.result.Recording)
+	if recorder, records := port.(interface{ Keep(*Recording) }); records && !equipmentFailed(err) {
+		recorder.Keep(s.result.Recording)
 	}
 	if stop, stopped := errors.AsType[*Stop](err); stopped {
 		s.result.Stop, err = stop, nil
@@ -159,7 +159,7 @@ func (t *Tester) attempt(ctx context.Context, trial Trial, number, retry int, sc
 	return s.result, err
 }
 
-// generated reports whether the trial makes itself up as it goes, and so cannot be played again.
+// generated reports whether the trial chooses its moves as it runs, and so cannot be played again.
 func (t Trial) generated() bool {
 	return slices.ContainsFunc(t.Script, func(a Action) bool {
 		_, generates := a.(Generate)
@@ -168,10 +168,10 @@ func (t Trial) generated() bool {
 }
 
 // Connections is the most that the trial has open at once.
-func (t Trial) Connections() int { return t.booking().Connections }
+func (t Trial) Connections() int { return t.needs().Connections }
 
-func (t Trial) booking() Booking {
-	booking := Booking{Config: t.Config, Uptime: t.Uptime}
+func (t Trial) needs() Booking {
+	needs := Booking{Config: t.Config, Uptime: t.Uptime}
 	open := 0
 	for _, action := range t.Script {
 		if testCase, whole := action.(TestCase); whole {
@@ -186,7 +186,7 @@ func (t Trial) booking() Booking {
 		case ReportCongestion:
 			move = Move{Kind: history.ReportCongestion}
 		case Generate:
-			booking.Refs, booking.Connections = history.MostConnections, 1
+			needs.Refs, needs.Connections = history.MostConnections, 1
 			continue
 		default:
 			if !moves {
@@ -195,16 +195,16 @@ func (t Trial) booking() Booking {
 		}
 		switch move.Kind {
 		case history.Connect, history.Call:
-			booking.Refs, open = booking.Refs+1, open+1
+			needs.Refs, open = needs.Refs+1, open+1
 		case history.Release, history.Disconnect, history.AwaitRelease:
 			open--
 		case history.ReportCongestion:
-			booking.OwnNSAP = true
+			needs.OwnNSAP = true
 		default:
 		}
-		booking.Connections = max(booking.Connections, open)
+		needs.Connections = max(needs.Connections, open)
 	}
-	return booking
+	return needs
 }
 
 // Random is a number that depends only on the seed, the scenario and a purpose,

@@ -25,9 +25,9 @@ const (
 	estimatorGain = 3
 	// Two crystals of 100 ppm each can drift apart by one part in this many.
 	driftDivisor = 5000
-	// Being later than this many jitters spoils a trial. Each retry allows twice as much, and pays for it in tolerance.
+	// Being later than this many jitters spoils a trial. Each retry allows twice as much, and the tolerances widen to match.
 	latenessLimit = 3
-	// Less than this part of the lower bound is not worth the minutes that a retry costs, and only widens the tolerances.
+	// Lateness below the lower bound divided by this only widens the tolerances, since a retry would take minutes.
 	negligibleShare = 100
 )
 
@@ -92,13 +92,13 @@ func (t Timing) align(at time.Duration) time.Duration {
 	return aligned
 }
 
-// breath is the time that a stack gets to act on a packet before the tester goes on.
-func (t Timing) breath() time.Duration { return t.Tick + t.RoundTrip + 3*t.Jitter }
+// reactionTime is the time that a stack gets to act on a packet before the tester goes on.
+func (t Timing) reactionTime() time.Duration { return t.Tick + t.RoundTrip + 3*t.Jitter }
 
-// prompt is how long to wait for what a stack should do at once.
-func (t Timing) prompt(initialT1 time.Duration) time.Duration {
-	const generous, hostStall = 10 * time.Second, 500 * time.Millisecond
-	wait := max(min(initialT1, generous), 4*t.breath())
+// responseLimit is how long to wait for a response that the stack should give at once.
+func (t Timing) responseLimit(initialT1 time.Duration) time.Duration {
+	const usualLimit, hostStall = 10 * time.Second, 500 * time.Millisecond
+	wait := max(min(initialT1, usualLimit), 4*t.reactionTime())
 	if t.Real {
 		return max(wait, t.Scale.Stack(hostStall))
 	}

@@ -66,8 +66,8 @@ func Run(files map[string][]byte) Result { return run(files).Result }
 
 func run(files map[string][]byte) *audit {
 	a := &audit{files: files}
-	for _, stage := range []func() error{a.readReport, a.readJournal, a.readInputs, a.readSuite, a.readCapture, a.checkSetup, a.checkClauses} {
-		if err := stage(); err != nil {
+	for _, phase := range []func() error{a.readReport, a.readJournal, a.readInputs, a.readSuite, a.readCapture, a.checkSetup, a.checkClauses} {
+		if err := phase(); err != nil {
 			a.object("%v", err)
 			return a
 		}

@@ -10,12 +10,12 @@ import (
 func multiple(factors ...string) demand {
 	return demand{
 		measure: verdict.Timeout, relation: verdict.Multiple, tolerance: ofDoubling,
-		operands: quantities(append([]string{"the upper bound"}, factors...)...), proves: telling,
+		operands: quantities(append([]string{"the upper bound"}, factors...)...), proves: canShowBackOff,
 	}
 }
 
-// telling: a back-off cannot show in a T1 that was at its cap already, or that is shorter than the tolerance.
-func telling(c *check) bool {
+// canShowBackOff is false for a T1 that was at its cap already, or that is shorter than the tolerance.
+func canShowBackOff(c *check) bool {
 	return c.operands[0]-c.values[0] > c.Tolerance && c.values[0] > c.Tolerance-millisecond
 }
 
@@ -50,8 +50,8 @@ func grows(skipped int, factors ...string) demand {
 
 // earlierBackOff looks for the scenario's own trial, in whose place a later one might be cited.
 func (c *check) earlierBackOff(cited *trial) bool {
-	return slices.ContainsFunc(c.standing(), func(t *trial) bool {
-		return t.index < cited.index && !c.premised(t) && len(t.chain(c.PICS.Timers.MaxTransmissions)) > 1 && t.endsInTimeout() &&
+	return slices.ContainsFunc(c.bindingTrials(), func(t *trial) bool {
+		return t.index < cited.index && !c.supportsPremise(t) && len(t.chain(c.PICS.Timers.MaxTransmissions)) > 1 && t.endsInTimeout() &&
 			(!t.discarded || t.last().nth > 0)
 	})
 }

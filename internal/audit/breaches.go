@@ -6,7 +6,7 @@ import (
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
-// These find the breaches in a history that are plain on any design of timer, with no help from the report.
+// The functions here find the breaches in a history that are plain on any design of timer, with no help from the report.
 
 // heard counts the tester's packets between two frames. Any of them may lawfully bear on a timer.
 func (t *trial) heard(from, to *packet) (packets int) {

@@ -12,7 +12,7 @@ func lowest(relation verdict.Relation, bound string) demand {
 	d := demand{measure: verdict.Timeout, relation: relation, tolerance: ofInterval, operands: quantities(bound)}
 	return d.provedBy(func(c *check) bool {
 		var exact []span
-		for _, t := range c.standing() {
+		for _, t := range c.bindingTrials() {
 			exact = append(exact, t.exact()...)
 		}
 		met, _, _ := c.outcome([]float64{shortest(exact)})
@@ -25,7 +25,7 @@ func highest(relation verdict.Relation, bound string) demand {
 	d := demand{measure: verdict.Timeout, relation: relation, tolerance: ofInterval, operands: quantities(bound), cites: inCountedTrials}
 	return d.provedBy(func(c *check) bool {
 		top := slices.Max(c.values)
-		for _, t := range c.standing() {
+		for _, t := range c.bindingTrials() {
 			if chain := t.chain(c.PICS.Timers.MaxTransmissions); !t.discarded || len(chain) > 1 {
 				top = max(top, longest(chain))
 			}
@@ -35,9 +35,9 @@ func highest(relation verdict.Relation, bound string) demand {
 	})
 }
 
-// standing lists the trials whose timeouts cannot be set aside. On a virtual clock,
+// bindingTrials lists the trials whose timeouts cannot be set aside. On a virtual clock,
 // a stack's timeout stands even if the trial was discarded for coming too soon.
-func (s *scenario) standing() []*trial {
+func (s *scenario) bindingTrials() []*trial {
 	if s.journal.Real || s.journal.Netem != "" || s.replanned() {
 		return s.counted(0)
 	}

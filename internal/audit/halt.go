@@ -55,7 +55,7 @@ var (
 func (s *scenario) cutShort(t *trial) bool {
 	early := t.last().length < slices.Max(append(s.valuesOfT(t.index), 0))-s.timing.twins(0)
 	overlappedBefore := func(earlier *trial) bool {
-		return earlier.index <= t.index-s.twins() && !s.premised(earlier) && earlier.overlaps()
+		return earlier.index <= t.index-s.twins() && !s.supportsPremise(earlier) && earlier.overlaps()
 	}
 	return s.mentions(waiting) && early || s.journal.Netem != "" && t.last().length < 2*s.quickestAnswer() ||
 		s.mentions(overlapping) && !t.overlaps() && !slices.ContainsFunc(s.counted(0), overlappedBefore) ||
@@ -92,15 +92,15 @@ func (s *scenario) measured(counted []*trial, d demand) bool {
 	}
 	for _, t := range twins {
 		chained := d.covers != nil && d.enough != nil && d.enough(s, t)
-		if !t.endsInTimeout() || !t.last().exact && !chained || s.cutShort(t) || s.premised(t) {
+		if !t.endsInTimeout() || !t.last().exact && !chained || s.cutShort(t) || s.supportsPremise(t) {
 			return false
 		}
 	}
-	return d.enough == nil || slices.ContainsFunc(counted, func(t *trial) bool { return !s.premised(t) && d.enough(s, t) })
+	return d.enough == nil || slices.ContainsFunc(counted, func(t *trial) bool { return !s.supportsPremise(t) && d.enough(s, t) })
 }
 
-// premised reports whether a Given step's check rests on a trial, or on one after it.
-func (s *scenario) premised(t *trial) bool {
+// supportsPremise reports whether a Given step's check rests on a trial, or on one after it.
+func (s *scenario) supportsPremise(t *trial) bool {
 	return slices.ContainsFunc(s.checks, func(c *check) bool {
 		return c.premise() && slices.ContainsFunc(c.spans, func(s span) bool { return s.trial.index >= t.index })
 	})

@@ -93,8 +93,8 @@ func backedOff(least int) func(*check) [][]float64 {
 	}
 }
 
-// byChance: a value that T1 should have left counts against the stack only if every history shows it.
-func byChance(c *check) bool {
+// mayBeCoincidence: a value that T1 should have left counts against the stack only if every history shows it.
+func mayBeCoincidence(c *check) bool {
 	same := 0
 	for _, other := range c.stated.Checks {
 		same += count(other.Claim != nil && other.Claim.Step == c.claim.Step && other.Verdict != verdict.Pass)
@@ -103,11 +103,11 @@ func byChance(c *check) bool {
 }
 
 func recomputed() demand {
-	return ofHistories(verdict.OtherThan, ofRounding, backedOff(1)).excusedBy(byChance)
+	return ofHistories(verdict.OtherThan, ofRounding, backedOff(1)).excusedBy(mayBeCoincidence)
 }
 
 func reconfigured() demand {
-	return ofHistories(verdict.OtherThan, ofTwins, func(c *check) [][]float64 { return [][]float64{{c.PICS.Timers.T1Min.Seconds()}} }).excusedBy(byChance)
+	return ofHistories(verdict.OtherThan, ofTwins, func(c *check) [][]float64 { return [][]float64{{c.PICS.Timers.T1Min.Seconds()}} }).excusedBy(mayBeCoincidence)
 }
 
 func suitable() demand {

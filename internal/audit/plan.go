@@ -15,8 +15,8 @@ const (
 	shortPlan = "short"
 )
 
-// needless reports whether the plan could do without a scenario, given those of its clause that were played.
-func (a *audit) needless(written features.Scenario, said verdict.Verdict) bool {
+// dispensable reports whether the plan could do without a scenario, given those of its clause that were played.
+func (a *audit) dispensable(written features.Scenario, said verdict.Verdict) bool {
 	if !a.journal.Real || a.journal.Plan != usualPlan && a.journal.Plan != shortPlan || written.Has(features.Last) {
 		return false
 	}
@@ -52,7 +52,7 @@ func (a *audit) omissions() int {
 	for _, clause := range a.Campaign.Clauses {
 		for _, s := range clause.Scenarios {
 			i := slices.IndexFunc(written, func(w features.Scenario) bool { return w.ID == s.ID })
-			if _, played := a.trials[s.ID]; !played && i >= 0 && !a.excluded(written[i]) && a.needless(written[i], s.Verdict) {
+			if _, played := a.trials[s.ID]; !played && i >= 0 && !a.excluded(written[i]) && a.dispensable(written[i], s.Verdict) {
 				kinds[s.Verdict] = true
 			}
 		}

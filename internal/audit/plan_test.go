@@ -54,20 +54,20 @@ var _ = Describe("the audit of a real-time plan", func() {
 		}
 		BeforeAll(func() {
 			a = &audit{files: realTimeReportOf("no-karn", harness.Config{})}
-			for _, stage := range []func() error{a.readReport, a.readJournal, a.readInputs, a.readSuite, a.readCapture} {
-				Expect(stage()).To(Succeed())
+			for _, phase := range []func() error{a.readReport, a.readJournal, a.readInputs, a.readSuite, a.readCapture} {
+				Expect(phase()).To(Succeed())
 			}
 		})
 
 		It("lets a scenario go unplayed only if it is spare and its purpose decided, or its clause has failed", func() {
-			Expect(a.needless(written("5.5.2.6.2.1/9"), verdict.NotApplicable)).To(BeTrue())
-			Expect(a.needless(written("5.5.2.6.2.1/8"), verdict.NotApplicable)).To(BeFalse())
-			Expect(a.needless(written("5.5.2.6.2.1/9"), verdict.Inconclusive)).To(BeFalse())
-			Expect(a.needless(written("5.5.2.6.4.2/13"), verdict.Inconclusive)).To(BeTrue())
-			Expect(a.needless(written("5.5.2.6.4.2/13"), verdict.NotApplicable)).To(BeFalse())
+			Expect(a.dispensable(written("5.5.2.6.2.1/9"), verdict.NotApplicable)).To(BeTrue())
+			Expect(a.dispensable(written("5.5.2.6.2.1/8"), verdict.NotApplicable)).To(BeFalse())
+			Expect(a.dispensable(written("5.5.2.6.2.1/9"), verdict.Inconclusive)).To(BeFalse())
+			Expect(a.dispensable(written("5.5.2.6.4.2/13"), verdict.Inconclusive)).To(BeTrue())
+			Expect(a.dispensable(written("5.5.2.6.4.2/13"), verdict.NotApplicable)).To(BeFalse())
 			undecided := written("5.5.2.6.2.1/9")
 			undecided.Purpose = "another"
-			Expect(a.needless(undecided, verdict.NotApplicable)).To(BeFalse())
+			Expect(a.dispensable(undecided, verdict.NotApplicable)).To(BeFalse())
 		})
 
 		It("lets a trial be shared only whole, and once in a scenario", func() {

@@ -45,7 +45,7 @@ func backOffEnded() demand {
 }
 
 func inCountedTrials(c *check) bool {
-	return !slices.ContainsFunc(c.spans, func(s span) bool { return s.trial.discarded || c.premised(s.trial) })
+	return !slices.ContainsFunc(c.spans, func(s span) bool { return s.trial.discarded || c.supportsPremise(s.trial) })
 }
 
 // isProbe reports whether a timeout ends its trial, and is not one that a further back-off led to.
@@ -122,18 +122,18 @@ func (c *check) pinned() bool {
 	return slices.ContainsFunc(b.lower, at(slices.Max(c.values))) || slices.ContainsFunc(b.upper, at(slices.Min(c.values)))
 }
 
-// couldNotMove: a breach is reported only after a search for a bound, so a doubt has either had no search or found one.
+// couldNotMove accepts equal probes as inconclusive where a bound or the control explains them, or where no search for a bound followed.
 func couldNotMove(c *check) bool {
 	searched := len(c.counted(c.spans[0].trial.index)) > len(c.spans)+len(c.support)
 	return c.Verdict == verdict.Inconclusive && (!searched || c.pinned() || !controlMoved(c) || c.ceilingAt(c.values[0], 2*c.widestTwins(), 0))
 }
 
-// atOnce: the twins are not the continuation of others, which had the sample and fewer round trips after it.
+// atOnce is false if the cited twins only continue earlier ones, which had the sample and fewer round trips after it.
 func atOnce(c *check) bool {
 	cited, scouted := c.spans[0].trial, -1
 	var earlier []int
 	for _, t := range c.counted(0) {
-		if c.premised(t) {
+		if c.supportsPremise(t) {
 			scouted = t.dts()
 		} else if t.index < cited.index {
 			earlier = append(earlier, t.dts())

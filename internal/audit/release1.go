@@ -47,8 +47,8 @@ func (c *check) claimFromTexts(index int) (verdict.Claim, error) {
 		}
 	}
 	// A scenario has either one Then step, or one check for each.
-	premised := len(slices.DeleteFunc(slices.Clone(c.checks), func(c *check) bool { return !c.premise() }))
-	claim.Step = min(c.then+index-premised, len(c.written.Steps)-1)
+	supportsPremise := len(slices.DeleteFunc(slices.Clone(c.checks), func(c *check) bool { return !c.premise() }))
+	claim.Step = min(c.then+index-supportsPremise, len(c.written.Steps)-1)
 	d, known := c.demandOf(claim.Step)
 	if !known {
 		claim.Measure = verdict.Declared

@@ -37,8 +37,8 @@ func (a *audit) checkScenario(written features.Scenario, stated verdict.Scenario
 		return true, s.checkTestCase()
 	}
 	s.then = max(0, slices.IndexFunc(written.Steps, func(step verdict.Step) bool { return step.Keyword == "Then" }))
-	for _, stage := range []func() error{s.checkTrials, s.checkSearched, s.readChecks, s.checkVerdicts} {
-		if err := stage(); err != nil {
+	for _, phase := range []func() error{s.checkTrials, s.checkSearched, s.readChecks, s.checkVerdicts} {
+		if err := phase(); err != nil {
 			return true, err
 		}
 	}
@@ -51,7 +51,7 @@ func (a *audit) checkUnplayed(written features.Scenario, stated verdict.Scenario
 		slices.ContainsFunc(stated.Steps, func(s verdict.Step) bool { return s.Verdict != "" }):
 		return errors.New("the journal does not have it")
 	case stated.Verdict == verdict.NotApplicable && a.excluded(written), stated.Verdict == verdict.Inconclusive && a.journal.stopped,
-		a.needless(written, stated.Verdict):
+		a.dispensable(written, stated.Verdict):
 		return nil
 	}
 	return fmt.Errorf("the report says %q, though it was not played, and neither the PICS nor the run leaves it out", stated.Verdict)

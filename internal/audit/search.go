@@ -122,10 +122,10 @@ func (s *scenario) checkExample(history []string) error {
 	played := *s
 	played.stated.History = history
 	d, _ := played.demandOf(s.then)
-	switch telling, listed := examples[statement]; {
+	switch canShowBackOff, listed := examples[statement]; {
 	case !listed:
 		s.unread(statement)
-	case !slices.Contains(telling, then):
+	case !slices.Contains(canShowBackOff, then):
 		return fmt.Errorf("%q does not put its clause to the test", then)
 	}
 	switch {

@@ -97,7 +97,7 @@ func (t *trial) longestDelay() (longest time.Duration) {
 	return longest
 }
 
-// tickWasUsed catches a coarser tick put into the PICS afterwards, to widen the tolerances.
+// tickWasUsed detects a PICS whose tick was made coarser after the run, which would widen the tolerances.
 // The tester announces acknowledgement times of whole ticks, cut to the millisecond.
 func (a *audit) tickWasUsed() bool {
 	var announced, odd int

@@ -19,7 +19,7 @@ func (s *scenario) setsOfTwins(trials []*trial) (sets [][]*trial) {
 	if s.journal.Real || s.journal.Netem != "" || s.firstRelease() || s.twins() < 2 {
 		return nil
 	}
-	for set := range slices.Chunk(slices.DeleteFunc(slices.Clone(trials), s.premised), s.twins()) {
+	for set := range slices.Chunk(slices.DeleteFunc(slices.Clone(trials), s.supportsPremise), s.twins()) {
 		if len(set) < s.twins() || slices.ContainsFunc(set, func(t *trial) bool { return !t.endsInTimeout() }) {
 			break
 		}

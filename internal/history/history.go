@@ -1,7 +1,7 @@
 // Package history describes what a lawful peer, network and user can do to a
 // stack, as moves, and what the stack does in return, as a timeline.
 //
-// Any list of moves can be played. One that makes no sense when its time comes,
+// Any list of moves can be played. One that the connection's state does not allow,
 // such as an AK with nothing outstanding, is left out. So a history can be
 // generated, shrunk and played against a stack whose T1 and window are unknown.
 package history

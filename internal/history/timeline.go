@@ -17,7 +17,7 @@ type Timeline struct {
 type Made struct {
 	// End is when it was over.
 	End time.Duration
-	// Skipped says that it made no sense when its time came.
+	// Skipped says that the connection's state did not allow it.
 	Skipped bool
 }
 

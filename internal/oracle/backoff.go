@@ -31,8 +31,8 @@ func (t *timer) doubled(values []time.Duration, least, most int) (all []time.Dur
 	return slices.Compact(all)
 }
 
-// shown takes T1 from a timeout. Timers that expired together may have doubled it again after this one was started.
-func (t *timer) shown(step Step, u *tpdu, values ...time.Duration) {
+// adoptTimeout takes T1 from a timeout. Timers that expired together may have doubled it again after this one was started.
+func (t *timer) adoptTimeout(step Step, u *tpdu, values ...time.Duration) {
 	t.known = backOff{values: t.doubled(values, 0, u.together-1), basis: &step}
 	for _, other := range t.outstanding {
 		if other.last.At >= u.last.At-t.Timing.Jitter && other.samples == t.samples {

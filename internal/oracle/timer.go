@@ -26,10 +26,10 @@ type timer struct {
 	realigned time.Duration
 	// congested is when the latest error report came.
 	congested time.Duration
-	// heard is the tester's latest packet.
-	heard *history.Event
+	// lastInput is the tester's latest packet.
+	lastInput *history.Event
 	// sequence counts the events, to order those of one instant.
-	sequence, heardAs int
+	sequence, lastInputIndex int
 	// unanswered counts the timeouts since something was last acknowledged.
 	unanswered int
 
@@ -45,7 +45,7 @@ type timer struct {
 // tpdu is one that waits for its acknowledgement.
 type tpdu struct {
 	first, last *history.Event
-	lastAs      int
+	lastIndex   int
 	copies      int
 	// samples is the timer's count when the TPDU first left, and armed what T1 may have been when it last did.
 	samples int
@@ -79,16 +79,16 @@ func (t *timer) follow(e *history.Event) {
 		t.copies = append(t.copies, e)
 	case history.Acknowledged:
 		t.acknowledged(e)
-		t.hear(e)
+		t.noteInput(e)
 	case history.Granted:
 		t.restart = e
-		t.hear(e)
+		t.noteInput(e)
 	case history.Congested:
 		t.restart, t.congested = e, e.At
 		t.mayRise(e)
-		t.hear(e)
+		t.noteInput(e)
 	case history.Heard:
-		t.hear(e)
+		t.noteInput(e)
 	case history.Ended:
 		t.ended = true
 	case history.Silence:
@@ -96,7 +96,7 @@ func (t *timer) follow(e *history.Event) {
 }
 
 func (t *timer) sent(e *history.Event) {
-	t.outstanding = append(t.outstanding, &tpdu{first: e, last: e, lastAs: t.sequence, copies: 1, together: 1, samples: t.samples, armed: t.known.values})
+	t.outstanding = append(t.outstanding, &tpdu{first: e, last: e, lastIndex: t.sequence, copies: 1, together: 1, samples: t.samples, armed: t.known.values})
 	t.restart, t.credit = e, e.Credit
 	if e.TPDU == osi.DT {
 		t.DTs++
@@ -113,9 +113,9 @@ func (t *timer) count(kind osi.Type) (n int) {
 	return n
 }
 
-// hear notes a packet of the tester's, and the window that holds after it.
-func (t *timer) hear(e *history.Event) {
-	t.heard, t.heardAs, t.credit = e, t.sequence, e.Credit
+// noteInput notes a packet of the tester's, and the window that holds after it.
+func (t *timer) noteInput(e *history.Event) {
+	t.lastInput, t.lastInputIndex, t.credit = e, t.sequence, e.Credit
 	place := 0
 	for _, u := range t.outstanding {
 		if u.first.TPDU != osi.DT {
@@ -155,7 +155,7 @@ func (t *timer) acknowledged(e *history.Event) {
 		}
 		if step.Covered = append(step.Covered, u.first); u.copies == 1 {
 			fresh = u
-		} else if resent == nil || u.lastAs > resent.lastAs {
+		} else if resent == nil || u.lastIndex > resent.lastIndex {
 			resent = u
 		}
 		return true
@@ -193,7 +193,7 @@ func (t *timer) choice(fresh, resent *tpdu, by *history.Event) Choice {
 		return ByEA
 	case resent != nil && (fresh.last.At-resent.last.At).Abs() < t.Timing.Tick:
 		return MixedTogether
-	case resent != nil && fresh.lastAs > resent.lastAs:
+	case resent != nil && fresh.lastIndex > resent.lastIndex:
 		return MixedLater
 	case resent != nil:
 		return MixedEarlier
@@ -213,7 +213,7 @@ func (t *timer) judgeCopies() {
 	for _, e := range copies {
 		resent = append(resent, t.outstanding[slices.IndexFunc(t.outstanding, func(u *tpdu) bool { return u.first.TPDU == e.TPDU && u.first.Number == e.Number })])
 	}
-	prompted := t.heard != nil && t.heardAs > resent[0].lastAs && copies[0].At-t.heard.At <= t.Timing.Tick+t.Timing.RoundTrip+3*t.Timing.Jitter
+	prompted := t.lastInput != nil && t.lastInputIndex > resent[0].lastIndex && copies[0].At-t.lastInput.At <= t.Timing.Tick+t.Timing.RoundTrip+3*t.Timing.Jitter
 	if t.allowUnseenTimeouts(copies[0]); prompted {
 		t.mayRise(copies[0])
 	} else {
@@ -223,7 +223,7 @@ func (t *timer) judgeCopies() {
 		u.overlapped = true
 	}
 	for i, u := range resent {
-		u.last, u.lastAs, u.copies, u.together, u.prompted = copies[i], t.sequence, u.copies+1, len(resent), prompted
+		u.last, u.lastIndex, u.copies, u.together, u.prompted = copies[i], t.sequence, u.copies+1, len(resent), prompted
 	}
 	t.restart, t.realigned, t.path.fresh = copies[len(copies)-1], copies[0].At, false
 	t.unanswered += len(resent)
@@ -246,11 +246,11 @@ func (t *timer) timedOut(resent []*tpdu, copies []*history.Event) {
 	switch onlySent := oldest && t.realigned <= u.last.At && u.samples == t.samples; {
 	case step.Exact:
 		t.testExact(step, u)
-		t.shown(step, u, step.Length)
+		t.adoptTimeout(step, u, step.Length)
 	case onlySent:
 		// Newer TPDUs have left meanwhile. One of them may have restarted the timer, and none has a timer that is due yet.
 		if u.copies == 1 && (len(t.known.values) == 0 || t.known.optional) {
-			t.shown(step, u, step.Length, copies[i].At-t.restart.At)
+			t.adoptTimeout(step, u, step.Length, copies[i].At-t.restart.At)
 			t.known.atLeast = t.congested >= u.last.At
 		}
 		expired = len(slices.DeleteFunc(slices.Clone(resent), func(other *tpdu) bool { return other.last.At-u.last.At > t.Margin() }))

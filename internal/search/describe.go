@@ -24,8 +24,8 @@ type circumstance struct {
 func (p *proof) sentence() string {
 	var texts []string
 	for _, c := range p.circumstances {
-		said := c.text == happenings[history.Expedite] && strings.Contains(p.effect, "an ED") ||
-			c.text == happenings[history.PeerED] && strings.Contains(p.effect, "the ED")
+		said := c.text == moveTexts[history.Expedite] && strings.Contains(p.effect, "an ED") ||
+			c.text == moveTexts[history.PeerED] && strings.Contains(p.effect, "the ED")
 		if c.text != "" && !said && !slices.Contains(texts, c.text) {
 			texts = append(texts, c.text)
 		}
@@ -53,7 +53,7 @@ func article(tpdu osi.Type) string {
 	return "a " + tpdu.String()
 }
 
-var happenings = map[history.Kind]string{
+var moveTexts = map[history.Kind]string{
 	history.Connect: "it sends a CR", history.Call: "a CR arrives", history.Answer: "the handshake is acknowledged",
 	history.Send: "its user sends data", history.Expedite: "it sends an ED", history.AcknowledgeAll: "a DT is acknowledged",
 	history.AcknowledgeOldest: "a DT is acknowledged", history.AcknowledgeED: "an EA arrives", history.AwaitCopy: "a timer expires",
@@ -66,7 +66,7 @@ var happenings = map[history.Kind]string{
 	history.Disconnect: "its user releases it", history.AwaitRelease: "it gives up",
 }
 
-func happens(m history.Move) string { return happenings[m.Kind] }
+func moveText(m history.Move) string { return moveTexts[m.Kind] }
 
 var formWords = []struct {
 	form history.Form
@@ -139,7 +139,7 @@ func moveWords(r run, index int) (found []circumstance) {
 	case m.Form.Has(history.NewCredit):
 		found = append(found, circumstance{"credit", fmt.Sprintf("the peer changes the credit to %d", m.Credit)})
 	case slices.Contains(irrelevantKinds, m.Kind), m.Kind == history.Expedite, m.Kind == history.ReportCongestion:
-		found = append(found, circumstance{name, happens(m)})
+		found = append(found, circumstance{name, moveText(m)})
 	}
 	return found
 }

@@ -51,7 +51,7 @@ func (s *search) generate(index int) run {
 	}
 	g := &generator{search: s, Rand: rand.New(rand.NewPCG(s.tester.Seed, uint64(index))), depth: 1, connections: 1}
 	g.drawThemes(index)
-	g.forms &^= s.stack.unheeded
+	g.forms &^= s.stack.ignoredForms
 	if limit := s.pics.MaxConnections; limit > 0 {
 		g.connections = min(g.connections, limit)
 	}
@@ -60,7 +60,7 @@ func (s *search) generate(index int) run {
 	trial := tester.Playing("", g.History)
 	trial.Script = []tester.Action{tester.Generate(func(peer history.Peer) error {
 		g.peer = peer
-		g.conduct(first)
+		g.playRounds(first)
 		return g.stopped
 	})}
 	return s.playTrial(&g.History, trial)
@@ -113,8 +113,8 @@ func (g *generator) do(c *connection, m history.Move) {
 	}
 }
 
-// conduct plays a few rounds, each of some random moves and a probe.
-func (g *generator) conduct(roundTrip time.Duration) {
+// playRounds plays a few rounds, each of some random moves and a probe.
+func (g *generator) playRounds(roundTrip time.Duration) {
 	g.open(roundTrip)
 	if g.preamble != nil {
 		g.preamble(g.live[0])

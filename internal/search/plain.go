@@ -90,7 +90,7 @@ func (s *search) plainCases() []plainCase {
 	loss := slices.Concat([]history.Move{sendOne}, slices.Repeat([]history.Move{awaitCopy}, max(s.limits.Transmissions-1, 1)), []history.Move{ackAll})
 	cases = append(cases,
 		plainCase{short.Then(again...).Then(awaitCopy), when{oracle.Doubles: "the back-off was kept from an earlier DT, and is to be doubled a second time"}},
-		plainCase{short.Then(slices.Repeat(loss, climbs/(len(loss)-2)+1)...), when{oracle.Doubles: inARow, oracle.Retains: inARow}})
+		plainCase{short.Then(slices.Repeat(loss, lossesToUpperBound/(len(loss)-2)+1)...), when{oracle.Doubles: inARow, oracle.Retains: inARow}})
 	pause := s.whole(middle.Moves[1].After / 4)
 	for _, m := range []history.Move{
 		{Kind: history.RepeatAK}, {Kind: history.PeerDT}, {Kind: history.PeerED}, {Kind: history.Grant, Form: history.NewCredit, Credit: 7},

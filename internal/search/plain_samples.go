@@ -7,7 +7,7 @@ import (
 )
 
 // tryPlainSamples has one circumstance at a time around the round trip of a DT, for the same reason as tryPlainCases.
-// What comes to nothing here does not use up the patience for generated histories.
+// A suspect that is not proved here does not count against investigationLimit.
 func (s *search) tryPlainSamples() {
 	for _, h := range s.plainSamples() {
 		if s.proved(sampling) {

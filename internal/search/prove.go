@@ -79,8 +79,8 @@ func (s *search) keep(proofs ...*proof) {
 // has shown that it lawfully depends on more than its samples, only what can never count is pursued.
 func (s *search) investigateDifference(u *suspect) {
 	still := func(r run) *suspect { return s.compareAll(r, false) }
-	if s.unproved >= s.patience() || u.drifted {
-		still = s.differsFromBare
+	if s.unproved >= s.investigationLimit() || u.drifted {
+		still = s.differsWithoutIrrelevant
 		if u = still(s.play(u.cut())); u == nil {
 			return
 		}
@@ -90,7 +90,7 @@ func (s *search) investigateDifference(u *suspect) {
 		s.unproved++
 		return
 	}
-	p := s.postponed(u)
+	p := s.timerRestarted(u)
 	if p == nil {
 		p = s.proveByTwins(u)
 	}
@@ -150,7 +150,7 @@ func (s *search) tightFlight(u *suspect, depth, oldest int) history.History {
 		warmUp.Count += depth * depth / 2
 	}
 	warmUp.Jitter = s.whole(trip / 2)
-	// The acknowledgement time spares a cautious estimator the timeouts that would close its congestion window.
+	// A long acknowledgement time raises T1, so that no timeout in the warm-up closes the congestion window.
 	h := u.With(announcing(s.opened(trip), trip/2).Moves...)
 	if depth > normalCredit {
 		h.Moves[0].Form |= history.Extended
@@ -200,8 +200,8 @@ func (s *search) stretched(h history.History, factor float64) history.History {
 	return h
 }
 
-// peeled makes each TSDU of a few, and the last trip of each steady path, a move of its own, which a twin can then vary.
-func peeled(h history.History) history.History {
+// splitMoves makes each TSDU of a few, and the last trip of each steady path, a move of its own, which a twin can then vary.
+func splitMoves(h history.History) history.History {
 	const mostTSDUs = 8
 	var moves []history.Move
 	for _, m := range h.Moves {
@@ -232,7 +232,7 @@ type twins struct {
 // eachTwins offers twins for each move, from the last back, until one makes a proof.
 func (s *search) eachTwins(r run, wanted func(history.Move) bool, prove func(twins) *proof) *proof {
 	const mostMoves = 14
-	h, t1 := peeled(r.History), r.probe().Length
+	h, t1 := splitMoves(r.History), r.probe().Length
 	for move := len(h.Moves) - 2; move >= max(1, len(h.Moves)-1-mostMoves); move-- {
 		if !wanted(h.Moves[move]) {
 			continue

@@ -12,8 +12,8 @@ import (
 )
 
 func (s *search) proveBackOff(u *suspect, p *proof) []*proof {
-	if postponed := s.postponed(u); postponed != nil {
-		return []*proof{postponed}
+	if timerRestarted := s.timerRestarted(u); timerRestarted != nil {
+		return []*proof{timerRestarted}
 	}
 	before, seen := verdict.Seconds(u.test.Basis.Length), verdict.Seconds(u.seen)
 	// Of the lawful values, the least may be that of a timer which was started long before.
@@ -68,8 +68,8 @@ func (s *search) backOffGives(u *suspect) bool {
 	return false
 }
 
-// postponed proves that a packet which acknowledges nothing restarts the timer, by repeating it until the upper bound has passed.
-func (s *search) postponed(u *suspect) *proof {
+// timerRestarted proves that a packet which acknowledges nothing restarts the timer, by repeating it until the upper bound has passed.
+func (s *search) timerRestarted(u *suspect) *proof {
 	const mostRepeats = 200
 	move := len(u.Moves) - 2
 	if move < 0 || u.seen < u.expected || u.sentIn(move) != nil {
@@ -93,7 +93,7 @@ func (s *search) postponed(u *suspect) *proof {
 	}
 	return &proof{
 		family: upperBound, clause: bounded, histories: []history.History{overdue.cut()}, then: WithinBounds,
-		effect:        fmt.Sprintf("restarts the timer of %s whenever %s, so that no bound holds the timeout", article(u.event.TPDU), happens(m)),
+		effect:        fmt.Sprintf("restarts the timer of %s whenever %s, so that no bound holds the timeout", article(u.event.TPDU), moveText(m)),
 		circumstances: s.circumstances(u.run, move, nil),
 	}
 }
@@ -170,7 +170,7 @@ func nearSamples(sample, t1 time.Duration) []time.Duration {
 
 // countUnmoved gives the last sample of a suspect other lengths, and counts those that could be played and those that left T1 as it was.
 func (s *search) countUnmoved(u *suspect, lengths []time.Duration) (played, unmoved int) {
-	r := s.play(peeled(u.History))
+	r := s.play(splitMoves(u.History))
 	if r.probe() == nil {
 		return 0, 0
 	}

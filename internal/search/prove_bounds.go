@@ -16,14 +16,14 @@ func (s *search) proveReplacedBound(u *suspect, p *proof) []*proof {
 	if s.boundAt(u.History, u.seen) != "lower" {
 		return nil
 	}
-	p.histories = []history.History{s.descent(u.History, scale(u.seen, 0.02)), s.descent(u.History, scale(u.seen, 0.1))}
+	p.histories = []history.History{s.toLowerBound(u.History, scale(u.seen, 0.02)), s.toLowerBound(u.History, scale(u.seen, 0.1))}
 	p.clause, p.circumstances = configurable, s.settings(u.run)
 	p.effect = "keeps its own lower bound of " + verdict.Seconds(s.limits.Lower)
 	return []*proof{p}
 }
 
-// descent takes T1 as low as a short path can, under the bounds of a history.
-func (s *search) descent(settings history.History, trip time.Duration) history.History {
+// toLowerBound takes T1 as low as a short path can, under the bounds of a history.
+func (s *search) toLowerBound(settings history.History, trip time.Duration) history.History {
 	const trips = 80
 	return history.History{Lower: settings.Lower, Upper: settings.Upper}.With(s.opened(trip, roundTrips(trips, s.whole(trip)), sendOne, awaitCopy).Moves...)
 }
@@ -41,7 +41,7 @@ func (s *search) blameBound(u *suspect, p *proof) bool {
 		// A lower bound cannot shorten a timeout.
 		which = ""
 	case which == "" && rule == oracle.NotAbove && !u.test.Unended:
-		if top := s.play(s.climb(u.History, scale(u.seen, 0.5), climbs)).probe(); top != nil && top.Length >= u.seen && s.boundAt(u.History, top.Length) == "upper" {
+		if top := s.play(s.toUpperBound(u.History, scale(u.seen, 0.5), lossesToUpperBound)).probe(); top != nil && top.Length >= u.seen && s.boundAt(u.History, top.Length) == "upper" {
 			which, at = "upper", top.Length
 		}
 	}
@@ -67,11 +67,11 @@ func (s *search) blameBound(u *suspect, p *proof) bool {
 	return true
 }
 
-// climbs is how many losses take T1 from anywhere to its upper bound.
-const climbs = 8
+// lossesToUpperBound is how many losses take T1 from anywhere to its upper bound.
+const lossesToUpperBound = 8
 
-// climb takes T1 up by losses, under the bounds of a history.
-func (s *search) climb(settings history.History, trip time.Duration, losses int) history.History {
+// toUpperBound takes T1 up by losses, under the bounds of a history.
+func (s *search) toUpperBound(settings history.History, trip time.Duration, losses int) history.History {
 	trip = s.whole(trip)
 	h := s.opened(trip, roundTrips(2, trip)).Then(slices.Repeat([]history.Move{sendOne, awaitCopy, ackAll}, losses)...).Then(sendOne, awaitCopy)
 	h.Lower, h.Upper = settings.Lower, settings.Upper
@@ -84,12 +84,12 @@ func (s *search) boundAt(settings history.History, t1 time.Duration) string {
 		probe := s.play(h).probe()
 		return probe != nil && (probe.Length-t1).Abs() <= s.limits.Timing.Twins()
 	}
-	climb := func(share float64, losses int) bool { return ends(s.climb(settings, scale(t1, share), losses)) }
-	short := func(share float64) bool { return ends(s.descent(settings, scale(t1, share))) }
+	toUpperBound := func(share float64, losses int) bool { return ends(s.toUpperBound(settings, scale(t1, share), losses)) }
+	short := func(share float64) bool { return ends(s.toLowerBound(settings, scale(t1, share))) }
 	switch {
-	case climb(0.1, climbs) && climb(0.7, climbs+1) && !short(0.02):
+	case toUpperBound(0.1, lossesToUpperBound) && toUpperBound(0.7, lossesToUpperBound+1) && !short(0.02):
 		return "upper"
-	case short(0.02) && short(0.1) && !climb(0.7, 1):
+	case short(0.02) && short(0.1) && !toUpperBound(0.7, 1):
 		return "lower"
 	}
 	return ""

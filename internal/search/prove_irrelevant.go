@@ -11,7 +11,7 @@ import (
 	"github.com/atnconform/atnconform/internal/oracle"
 )
 
-// What can carry no news of the path, and so may never move T1.
+// These forms and moves give no information on the round trip, so they must not change T1.
 const irrelevantForms = history.Confirmation | history.Subsequence | history.DTBehind | history.AKInFront | history.Segmented |
 	history.Extended | history.FletcherOnly | history.NoChecksum | history.NoInactivity | history.UserData
 
@@ -20,8 +20,8 @@ var irrelevantKinds = []history.Kind{
 	history.StrayAK, history.PeerDT, history.SwappedDTs, history.PeerED,
 }
 
-// bare is the history on a stack that has just started, with no other connection and nothing irrelevant.
-func bare(r run) history.History {
+// withoutIrrelevant is the history on a stack that has just started, with no other connection and nothing irrelevant.
+func withoutIrrelevant(r run) history.History {
 	conn := r.ending().Conn
 	r.History = r.With(r.Moves...)
 	for _, e := range r.Timeline.Events {
@@ -37,11 +37,11 @@ func bare(r run) history.History {
 	return h
 }
 
-func (s *search) differsFromBare(r run) *suspect {
+func (s *search) differsWithoutIrrelevant(r run) *suspect {
 	if r.probe() == nil {
 		return nil
 	}
-	h := bare(r)
+	h := withoutIrrelevant(r)
 	if h.Equal(r.History) {
 		return nil
 	}
@@ -54,7 +54,7 @@ func (s *search) differsFromBare(r run) *suspect {
 
 // irrelevantMoveCounts proves that T1 depends on something that says nothing of the path.
 func (s *search) irrelevantMoveCounts(r run) *proof {
-	u := s.differsFromBare(r)
+	u := s.differsWithoutIrrelevant(r)
 	if u == nil {
 		return nil
 	}

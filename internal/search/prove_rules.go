@@ -49,7 +49,7 @@ func (s *search) proveBreach(u *suspect) []*proof {
 	}
 	if test.Rule == oracle.NotBelow || test.Rule == oracle.NotAbove {
 		s.blameBound(u, p)
-		s.sharpenBound(u, p)
+		s.refineBoundFinding(u, p)
 	}
 	return []*proof{p}
 }

@@ -24,10 +24,10 @@ func (s *search) irrelevantTimeCounts(r run) *proof {
 			return nil
 		}
 		p := &proof{family: sampling, histories: []history.History{t.early.History, t.late.History}, then: EqualTimeouts}
-		p.clause, p.effect = misuse(t)
+		p.clause, p.effect = timeDependence(t)
 		p.circumstances = s.circumstances(t.late, t.move, nil)
 		for _, tpdu := range []osi.Type{osi.CR, osi.CC, osi.DT} {
-			// That a resent TPDU has timed out goes without saying.
+			// The effect names a resent TPDU, so its timeout needs no mention.
 			p.circumstances = slices.DeleteFunc(p.circumstances, func(c circumstance) bool {
 				return p.clause == invalidSample && c.text == timedOutBefore(tpdu, 1)
 			})
@@ -50,11 +50,11 @@ func (s *search) midway(t twins) run {
 	return s.play(shifted(t.early.History, t.move, wait+s.whole(t.apart/2), wait+t.early.Moves[t.move+1].After))
 }
 
-// misuse says what it means that T1 depends on the time of a move.
-func misuse(t twins) (clause, effect string) {
+// timeDependence says what it means that T1 depends on the time of a move.
+func timeDependence(t twins) (clause, effect string) {
 	m, reading := t.late.Moves[t.move], t.late.ending()
 	if m.Conn != reading.Conn {
-		return recompute, "lets T1 on one connection depend on when, on another, " + happens(m)
+		return recompute, "lets T1 on one connection depend on when, on another, " + moveText(m)
 	}
 	for _, step := range reading.Steps {
 		older := slices.IndexFunc(step.Covered, func(e *history.Event) bool { return e.Move == t.move && e != step.From })
@@ -69,16 +69,16 @@ func misuse(t twins) (clause, effect string) {
 	}
 	switch sent := t.late.sentIn(t.move); {
 	case t.move > t.late.probe().From.Move:
-		return recompute, "changes a running timer when " + happens(m)
+		return recompute, "changes a running timer when " + moveText(m)
 	case sent != nil:
 		return measureEach, fmt.Sprintf("lets the time at which it sent %s enter the round trip of another TPDU", article(sent.TPDU))
 	case m.Kind == history.Send:
 		return measureEach, "times a DT from when its data was handed over, not from when it left"
 	}
 	if slices.ContainsFunc(reading.Steps, func(step oracle.Step) bool { return step.Kind == oracle.Valid && step.To.Move > t.move }) {
-		return measureEach, "measures a round trip from, or up to, the moment when " + happens(m) + ", though that acknowledges nothing new"
+		return measureEach, "measures a round trip from, or up to, the moment when " + moveText(m) + ", though that acknowledges nothing new"
 	}
-	return measureEach, "takes a sample when " + happens(m) + ", though that acknowledges nothing new"
+	return measureEach, "takes a sample when " + moveText(m) + ", though that acknowledges nothing new"
 }
 
 // leftInEarlierTrip reports whether a move fell within a valid round trip that ended before a step. Its time may have entered that one.

@@ -22,7 +22,7 @@ func (s *search) budgetPerSuspect() int {
 
 // suitRealTime leaves out what a real clock does not allow, or what would take hours.
 func (s *search) suitRealTime() {
-	// Whether the stack ages its samples takes hours to see, and to assume so accuses nobody.
+	// Whether the stack ages its samples takes hours to see, and to assume so cannot cause a false failure.
 	s.stack.ages, s.stack.uptimeLimit = true, 0
 	s.stack.refusals, s.stack.widerRefusals = mostRefusals, mostRefusals
 	s.tally.leaveOut(nameUptime, "a real clock cannot be set")

@@ -33,7 +33,7 @@ type Outcome struct {
 
 func (s *search) record(effort int) *Record {
 	t := &s.tally
-	r := &Record{Clauses: map[string]Outcome{}, Habit: s.habit, Search: verdict.Search{
+	r := &Record{Clauses: map[string]Outcome{}, Habit: s.ignoredSamples, Search: verdict.Search{
 		Effort: effort, Histories: t.played, Requests: s.requests, Unjudged: t.unjudged, LastStop: t.lastStop,
 		Observations: slices.Concat(t.crashes, t.observations),
 	}}
@@ -67,7 +67,7 @@ func (s *search) record(effort int) *Record {
 	return r
 }
 
-// followsFrom reports whether a finding may be only another face of one that takes precedence, since each clause is judged alone.
+// followsFrom reports whether a finding may have the same cause as one that takes precedence, since each clause is judged alone.
 func (p *proof) followsFrom(other *proof) bool {
 	switch {
 	case other.clause == invalidSample && p.clause == keepBackOff:

@@ -50,28 +50,28 @@ type search struct {
 	// requests counts all, and investigating those that were spent on suspects.
 	requests, investigating int
 	// investigated counts the broken rules that were looked into, and unproved the differences that came to nothing.
-	investigated map[family]int
-	unproved     int
-	proofs       []*proof
-	tally        tally
-	habit        string
+	investigated   map[family]int
+	unproved       int
+	proofs         []*proof
+	tally          tally
+	ignoredSamples string
 	// err ends the search: the run was cancelled, or the stack is out of order.
 	err error
 }
 
 // Run searches a stack. An error means that the campaign cannot go on.
-func Run(ctx context.Context, setup tester.Setup, venue tester.Venue, config Config) (*Record, error) {
+func Run(ctx context.Context, setup tester.Setup, ports tester.Venue, config Config) (*Record, error) {
 	setup.Netem, setup.Timing.Shortest = tester.Setup{}.Netem, 0
 	s := &search{
 		ctx: ctx, pics: setup.PICS, limits: oracle.Declared(setup.PICS, setup.Timing), investigated: map[family]int{}, tally: newTally(),
-		tester: &tester.Tester{Setup: setup, Venue: venue, Scenario: "search", Transient: true},
+		tester: &tester.Tester{Setup: setup, Venue: ports, Scenario: "search", Transient: true},
 	}
 	// With no adapter, nothing makes the stack open a connection.
 	s.pics.Initiator = s.pics.Initiator && !setup.Echo
 	s.survey()
 	s.tryPlainCases()
 	s.tryPlainSamples()
-	s.habit = s.response()
+	s.ignoredSamples = s.findIgnoredSamples()
 	budget := s.requests + leastRequests + config.Histories*requestsPerHistory
 	for s.tally.played < config.Histories && s.requests-s.investigating < budget && s.err == nil && len(s.tally.crashes) < mostCrashes {
 		s.examine(s.generate(s.tally.played))
@@ -89,7 +89,7 @@ func Run(ctx context.Context, setup tester.Setup, venue tester.Venue, config Con
 type run struct {
 	history.History
 	*tester.Result
-	// readings is empty if the stack left its part, since the timeline may then be wrong.
+	// readings is empty if the trial stopped early, since the timeline may then be wrong.
 	readings []*oracle.Reading
 }
 

@@ -28,9 +28,9 @@ func searchOf(ctx context.Context, name string, seed uint64, histories int) (*Re
 	GinkgoHelper()
 	stack, err := variants.Lookup(name, pics.DefaultTable())
 	Expect(err).NotTo(HaveOccurred())
-	venue, _ := bench.NewVirtual(bench.Setup{Open: iut.InProcess(name, stack.New), PICS: stack.PICS}, nil).Reserve()
+	ports, _ := bench.NewVirtual(bench.Setup{Open: iut.InProcess(name, stack.New), PICS: stack.PICS}, nil).Reserve()
 	setup := tester.Setup{PICS: stack.PICS, Seed: seed, Timing: tester.Timing{Scale: 1, Tick: stack.PICS.Timers.Granularity}}
-	return Run(ctx, setup, venue, Config{Histories: histories})
+	return Run(ctx, setup, ports, Config{Histories: histories})
 }
 
 func searched(name string, seed uint64, histories int) *Record {

@@ -43,7 +43,7 @@ func (s *search) shrink(u *suspect, still func(run) *suspect) *suspect {
 	return k.best
 }
 
-// has is asked anew at each turn of a loop, since the best history may get shorter in it.
+// has reports whether a move still exists. Loops must ask each time, since the best history may get shorter.
 func (k *shrinker) has(move int) bool { return move < len(k.best.Moves) }
 
 func (k *shrinker) spent() bool { return k.requests >= k.limit || k.err != nil }
@@ -144,7 +144,7 @@ func (k *shrinker) replacePrefix() {
 		return
 	}
 	for end := len(k.best.Moves) - 1; end > 1 && !k.spent(); end-- {
-		if end >= len(k.best.Moves) || !k.best.idleBefore(end) || !slices.ContainsFunc(k.best.Moves[:end], isOdd) {
+		if end >= len(k.best.Moves) || !k.best.idleBefore(end) || !slices.ContainsFunc(k.best.Moves[:end], beyondPlainExchange) {
 			continue
 		}
 		h := k.best.History
@@ -164,7 +164,7 @@ func (k *shrinker) replacePrefix() {
 	}
 }
 
-func isOdd(m history.Move) bool {
+func beyondPlainExchange(m history.Move) bool {
 	return !m.Opens() && m.Kind != history.Answer && m.Kind != history.RoundTrips
 }
 
@@ -262,16 +262,16 @@ func (r run) took(move int) time.Duration {
 // without leaves moves out, and has the others come when they did.
 func (r run) without(unwanted func(index int) bool) history.History {
 	h := r.With()
-	var owed time.Duration
+	var droppedTime time.Duration
 	for i, m := range r.Moves {
 		if unwanted(i) {
-			owed += r.took(i)
+			droppedTime += r.took(i)
 			continue
 		}
 		if m.Kind != history.AwaitCopy {
-			m.After += owed.Truncate(time.Microsecond)
+			m.After += droppedTime.Truncate(time.Microsecond)
 		}
-		h.Moves, owed = append(h.Moves, m), 0
+		h.Moves, droppedTime = append(h.Moves, m), 0
 	}
 	return h
 }

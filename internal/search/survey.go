@@ -23,9 +23,9 @@ type traits struct {
 	ages bool
 	// recommended says that it seems to use the formula of 5.5.2.6.3.2.
 	recommended bool
-	// unheeded are the forms of AK that the stack ignores, and trusting says that it heeds a damaged one.
-	unheeded history.Form
-	trusting bool
+	// ignoredForms are the forms of AK that the stack ignores, and acceptsDamagedAK says that it acts on one with a bad checksum.
+	ignoredForms     history.Form
+	acceptsDamagedAK bool
 
 	uptimeLimit time.Duration
 	// refusals counts the bounds that the stack did not take, inside its own and outside them.
@@ -117,22 +117,22 @@ func (s *search) surveyForms(trip time.Duration) {
 	for _, form := range []history.Form{history.Confirmation, history.Subsequence, history.DTBehind, history.Segmented, history.CongestionBit} {
 		ak := history.Move{Kind: history.AcknowledgeAll, After: s.whole(trip / 2), Form: form}
 		if _, hasQoS := clnpheader.OrUsual(s.tester.Header).Options.Get(osi.OptionQoS); !hasQoS && form == history.CongestionBit {
-			s.stack.unheeded |= form
+			s.stack.ignoredForms |= form
 			s.tally.leaveOut(ak.Names()[1], "the tester's NPDUs have no QoS option")
 			continue
 		}
 		// An AK that was ignored shows as a copy of the DT that it covered.
 		if r := s.play(s.opened(trip, sendOne, ak, after(s.whole(scale(s.limits.Upper, 1.1)), sendOne), ackAll)); r.Stop != nil || s.ended(r) {
-			s.stack.unheeded |= form
+			s.stack.ignoredForms |= form
 			s.tally.leaveOut(ak.Names()[1], "the IUT does not act on such an AK")
 		}
 	}
-	if s.stack.unheeded.Has(history.DTBehind) {
-		s.stack.unheeded |= history.AKInFront
+	if s.stack.ignoredForms.Has(history.DTBehind) {
+		s.stack.ignoredForms |= history.AKInFront
 	}
 	damaged := history.Move{Kind: history.DamagedAK, After: s.whole(trip / 2)}
 	r := s.play(s.opened(trip, sendOne, damaged, awaitCopy))
-	if s.stack.trusting = !r.has(history.Resent); s.stack.trusting {
+	if s.stack.acceptsDamagedAK = !r.has(history.Resent); s.stack.acceptsDamagedAK {
 		s.tally.leaveOut(damaged.Names()[0], "the IUT does not discard them")
 	}
 	if !slices.ContainsFunc(r.Packets, func(p *tester.Packet) bool { return p.FromIUT && osi.WantsReport(p.Entry.NPDU) }) {

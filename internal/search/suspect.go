@@ -39,11 +39,11 @@ func familyOf(test *oracle.Test, r run) family {
 
 // open reports whether a family is still worth investigating.
 func (s *search) open(f family) bool {
-	return !s.proved(f) && s.investigated[f] < s.patience()
+	return !s.proved(f) && s.investigated[f] < s.investigationLimit()
 }
 
-// patience is how many suspects of a kind may come to nothing. After a finding, further ones are mostly its echoes.
-func (s *search) patience() int {
+// investigationLimit is how many suspects of a kind may be investigated without a proof. It falls after a finding, since most further suspects have the same cause.
+func (s *search) investigationLimit() int {
 	if slices.ContainsFunc(s.proofs, func(p *proof) bool { return p.family != formula }) {
 		return mostUnproved / 4
 	}
@@ -63,7 +63,7 @@ type suspect struct {
 	test           *oracle.Test
 	seen, expected time.Duration
 	twin           history.History
-	// drifted says that the twin had its samples at other times, and that the stack minds.
+	// drifted says that the twin had its samples at other times, and that the stack's T1 depends on those times.
 	drifted bool
 }
 

@@ -51,7 +51,7 @@ func (g *generator) drawThemes(index int) {
 func allowing(kinds ...history.Kind) theme {
 	return func(g *generator) {
 		for _, kind := range kinds {
-			if kind != history.DamagedAK || !g.stack.trusting {
+			if kind != history.DamagedAK || !g.stack.acceptsDamagedAK {
 				g.extras = append(g.extras, kind)
 			}
 		}

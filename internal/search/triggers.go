@@ -47,8 +47,8 @@ func (s *search) ackTimeTrigger(u *suspect) []circumstance {
 	return []circumstance{{nameAckTime, text + ", which that value follows"}}
 }
 
-// sharpenBound says where a T1 beyond a bound came from.
-func (s *search) sharpenBound(u *suspect, p *proof) {
+// refineBoundFinding says where a T1 beyond a bound came from.
+func (s *search) refineBoundFinding(u *suspect, p *proof) {
 	if u.test.Unended || p.misplacedBound {
 		return
 	}
@@ -96,7 +96,7 @@ func (s *search) heldAtUpper(u *suspect, trip time.Duration) []circumstance {
 		text = "the peer announces an acknowledgement time of " + verdict.Seconds(ackTime)
 	case held(0, s.opened(slow, roundTrips(1, min(slow, s.pics.Timers.LeastInitial())))):
 		text = "a round trip has been shorter than those before it"
-	case held(0, steady.Then(slices.Repeat([]history.Move{sendOne, awaitCopy, ackAll}, climbs)...)):
+	case held(0, steady.Then(slices.Repeat([]history.Move{sendOne, awaitCopy, ackAll}, lossesToUpperBound)...)):
 		text = "timeouts have backed it off before, however many valid samples follow"
 	default:
 		return s.circumstances(u.run, -1, nil)

@@ -9,19 +9,19 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// family is an adapter and its descendants, in a job that Windows kills when the
+// processGroup is an adapter and its descendants, in a job that Windows kills when the
 // harness's handle closes. Their own process group keeps Ctrl-C from them.
-type family struct {
+type processGroup struct {
 	job    windows.Handle
 	ending sync.Once
 }
 
-func startFamily(cmd *exec.Cmd) (*family, error) {
+func startProcessGroup(cmd *exec.Cmd) (*processGroup, error) {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	f := &family{job: job}
+	f := &processGroup{job: job}
 	if err := f.start(cmd); err != nil {
 		f.end()
 		return nil, err
@@ -29,7 +29,7 @@ func startFamily(cmd *exec.Cmd) (*family, error) {
 	return f, nil
 }
 
-func (f *family) start(cmd *exec.Cmd) error {
+func (f *processGroup) start(cmd *exec.Cmd) error {
 	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
 	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
 	_, err := windows.SetInformationJobObject(f.job, windows.JobObjectExtendedLimitInformation,
@@ -49,7 +49,7 @@ func (f *family) start(cmd *exec.Cmd) error {
 	return nil
 }
 
-func (f *family) adopt(pid int) error {
+func (f *processGroup) adopt(pid int) error {
 	child, err := windows.OpenProcess(windows.PROCESS_SET_QUOTA|windows.PROCESS_TERMINATE, false, uint32(pid))
 	if err != nil {
 		return err
@@ -59,9 +59,9 @@ func (f *family) adopt(pid int) error {
 }
 
 // terminate kills, since Windows has no gentler request that every program obeys.
-func (f *family) terminate() { f.end() }
+func (f *processGroup) terminate() { f.end() }
 
 // end kills every member.
-func (f *family) end() {
+func (f *processGroup) end() {
 	f.ending.Do(func() { _ = windows.CloseHandle(f.job) })
 }

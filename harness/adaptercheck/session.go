@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	// virtualPatience leaves a stack that polls several ticks to react.
-	virtualPatience = 10 * time.Second
-	mostUnclaimed   = 10_000
+	// virtualWaitLimit leaves a stack that polls several ticks to react.
+	virtualWaitLimit = 10 * time.Second
+	mostUnclaimed    = 10_000
 )
 
 // Invented addresses, which differ from the campaign's so that one copied into an adapter shows.
@@ -28,17 +28,17 @@ var (
 
 var errSilence = errors.New("nothing came")
 
-// absence is something that the stack should have sent, and did not.
-type absence struct{ error }
+// missingError is something that the stack should have sent, and did not.
+type missingError struct{ error }
 
-// heard is an event or, where its kind is npdu, one TPDU.
-type heard struct {
+// indication is an event or, where its kind is npdu, one TPDU.
+type indication struct {
 	iut.Event
 	tpdu osi.TPDU
 }
 
-// walk drives one adapter, on either clock.
-type walk struct {
+// session drives one adapter, on either clock.
+type session struct {
 	Setup
 	ctx     context.Context
 	adapter iut.Adapter
@@ -49,17 +49,17 @@ type walk struct {
 
 	now, wake time.Duration
 	waking    bool
-	// hurrying offers "until" in each tick. wakeUps counts the ticks.
-	hurrying bool
-	wakeUps  int
+	// offersUntil offers "until" in each tick. wakeUps counts the ticks.
+	offersUntil bool
+	wakeUps     int
 
 	segments  osi.Reassembler
-	unclaimed []heard
+	unclaimed []indication
 	// ignored says why the latest NPDU that was not for us was not.
 	ignored string
-	// lastNPDU is the stack's latest. It is mute if it sent no CR, and deaf if it answers only another CLNP header.
-	lastNPDU              []byte
-	mute, deaf, explained bool
+	// lastNPDU is the stack's latest. needsOtherHeader says that it answers only another CLNP header.
+	lastNPDU                              []byte
+	sentNoCR, needsOtherHeader, explained bool
 
 	connection
 	// canConnect and canListen say which ways to a connection have been seen to work.
@@ -75,20 +75,20 @@ type arrival struct {
 	err  error
 }
 
-func newWalk(ctx context.Context, adapter iut.Adapter, setup Setup) *walk {
-	w := &walk{Setup: setup, ctx: ctx, adapter: adapter, nsap: assignedNSAP, virtual: adapter.Identity().Clock == iut.Virtual}
-	if w.virtual {
-		w.Patience = virtualPatience
+func newSession(ctx context.Context, adapter iut.Adapter, setup Setup) *session {
+	s := &session{Setup: setup, ctx: ctx, adapter: adapter, nsap: assignedNSAP, virtual: adapter.Identity().Clock == iut.Virtual}
+	if s.virtual {
+		s.Patience = virtualWaitLimit
 	} else {
-		w.ref = uint16(rand.N(1 << 15)) // real equipment may have frozen the references of an earlier walk
+		s.ref = uint16(rand.N(1 << 15)) // real equipment may have frozen the references of an earlier check
 	}
 	if setup.PICS != nil && len(setup.PICS.NSAP) > 0 {
-		w.nsap = setup.PICS.NSAP
+		s.nsap = setup.PICS.NSAP
 	}
 	if setup.Link != nil {
-		w.packets = receive(ctx, setup.Link)
+		s.packets = receive(ctx, setup.Link)
 	}
-	return w
+	return s
 }
 
 func receive(ctx context.Context, link iut.Link) <-chan arrival {
@@ -121,15 +121,15 @@ func declined(err error) bool {
 	return refused && r.text == iut.Unsupported
 }
 
-func (w *walk) ask(request iut.Request) error {
-	request.Now = w.now
-	answer, err := w.adapter.Do(w.ctx, request)
+func (s *session) ask(request iut.Request) error {
+	request.Now = s.now
+	answer, err := s.adapter.Do(s.ctx, request)
 	if err != nil {
 		return err
 	}
-	w.now, w.wake, w.waking = max(w.now, answer.Reached), answer.Wake, answer.Waking
+	s.now, s.wake, s.waking = max(s.now, answer.Reached), answer.Wake, answer.Waking
 	for _, event := range answer.Events {
-		if err := w.hear(event); err != nil {
+		if err := s.handleEvent(event); err != nil {
 			return err
 		}
 	}
@@ -139,28 +139,28 @@ func (w *walk) ask(request iut.Request) error {
 	return nil
 }
 
-func (w *walk) reset(config iut.Config) error {
-	w.now, w.unclaimed, w.ignored = 0, nil, ""
-	return w.ask(iut.Request{Op: iut.OpReset, NSAP: w.nsap, Config: config})
+func (s *session) reset(config iut.Config) error {
+	s.now, s.unclaimed, s.ignored = 0, nil, ""
+	return s.ask(iut.Request{Op: iut.OpReset, NSAP: s.nsap, Config: config})
 }
 
-func (w *walk) inject(npdu []byte) error {
-	if w.Link == nil {
-		return w.ask(iut.Request{Op: iut.OpNPDU, Data: npdu})
+func (s *session) inject(npdu []byte) error {
+	if s.Link == nil {
+		return s.ask(iut.Request{Op: iut.OpNPDU, Data: npdu})
 	}
-	_, err := w.Link.Send(npdu)
+	_, err := s.Link.Send(npdu)
 	return err
 }
 
-func (w *walk) hear(event iut.Event) error {
-	if len(w.unclaimed) >= mostUnclaimed {
+func (s *session) handleEvent(event iut.Event) error {
+	if len(s.unclaimed) >= mostUnclaimed {
 		return fmt.Errorf("the adapter sent more than %d events that nothing had asked for", mostUnclaimed)
 	}
 	if event.Kind != iut.EventNPDU {
-		w.unclaimed = append(w.unclaimed, heard{Event: event})
+		s.unclaimed = append(s.unclaimed, indication{Event: event})
 		return nil
 	}
-	if err := w.decode(event.Data); err != nil {
+	if err := s.decode(event.Data); err != nil {
 		const shown = 16
 		return fmt.Errorf("the stack sent a bad NPDU (%w), which starts %q; an NPDU starts with the CLNP header, 81",
 			err, fmt.Sprintf("%x", event.Data[:min(len(event.Data), shown)]))
@@ -168,7 +168,7 @@ func (w *walk) hear(event iut.Event) error {
 	return nil
 }
 
-func (w *walk) decode(octets []byte) error {
+func (s *session) decode(octets []byte) error {
 	if tester.Routing(octets) {
 		return nil
 	}
@@ -178,14 +178,14 @@ func (w *walk) decode(octets []byte) error {
 		return err
 	case npdu.Inactive:
 	case !bytes.Equal(npdu.Dst, ownNSAP):
-		w.ignored = fmt.Sprintf("an NPDU went to %x, and the peer's NSAP is %x", npdu.Dst, ownNSAP)
+		s.ignored = fmt.Sprintf("an NPDU went to %x, and the peer's NSAP is %x", npdu.Dst, ownNSAP)
 		return nil
-	case !bytes.Equal(npdu.Src, w.nsap):
-		w.ignored = fmt.Sprintf(`an NPDU came from %x, and "reset" gave the NSAP %x; a fixed address belongs in the PICS`, npdu.Src, w.nsap)
+	case !bytes.Equal(npdu.Src, s.nsap):
+		s.ignored = fmt.Sprintf(`an NPDU came from %x, and "reset" gave the NSAP %x; a fixed address belongs in the PICS`, npdu.Src, s.nsap)
 		return nil
 	}
-	w.lastNPDU = octets
-	nsdu, whole, err := w.segments.Add(&npdu)
+	s.lastNPDU = octets
+	nsdu, whole, err := s.segments.Add(&npdu)
 	if err != nil || !whole {
 		return err
 	}
@@ -197,17 +197,17 @@ func (w *walk) decode(octets []byte) error {
 		if err != nil {
 			return err
 		}
-		w.track(tpdu)
-		w.unclaimed = append(w.unclaimed, heard{iut.Event{Kind: iut.EventNPDU}, tpdu})
+		s.track(tpdu)
+		s.unclaimed = append(s.unclaimed, indication{iut.Event{Kind: iut.EventNPDU}, tpdu})
 	}
 	return nil
 }
 
 // await lets time pass until done is true. It returns errSilence once the limit has passed.
-func (w *walk) await(limit time.Duration, done func() bool) (err error) {
-	step := w.virtualStep(w.now + limit)
-	if !w.virtual {
-		step = w.realStep(time.After(limit))
+func (s *session) await(limit time.Duration, done func() bool) (err error) {
+	step := s.virtualStep(s.now + limit)
+	if !s.virtual {
+		step = s.realStep(time.After(limit))
 	}
 	for err == nil && !done() {
 		err = step()
@@ -215,82 +215,82 @@ func (w *walk) await(limit time.Duration, done func() bool) (err error) {
 	return err
 }
 
-func (w *walk) virtualStep(deadline time.Duration) func() error {
+func (s *session) virtualStep(deadline time.Duration) func() error {
 	return func() error {
-		if !w.waking || w.wake > deadline {
-			w.now = deadline
+		if !s.waking || s.wake > deadline {
+			s.now = deadline
 			return errSilence
 		}
-		w.now, w.wakeUps = w.wake, w.wakeUps+1
+		s.now, s.wakeUps = s.wake, s.wakeUps+1
 		tick := iut.Request{Op: iut.OpTick}
-		if w.hurrying {
+		if s.offersUntil {
 			tick.Until = deadline
 		}
-		return w.ask(tick)
+		return s.ask(tick)
 	}
 }
 
-func (w *walk) realStep(deadline <-chan time.Time) func() error {
+func (s *session) realStep(deadline <-chan time.Time) func() error {
 	return func() error {
 		select {
-		case event, open := <-w.adapter.Events():
+		case event, open := <-s.adapter.Events():
 			if !open {
-				return w.adapter.Err()
+				return s.adapter.Err()
 			}
-			if event.Kind == iut.EventNPDU && w.Link != nil {
+			if event.Kind == iut.EventNPDU && s.Link != nil {
 				return errors.New("an NPDU came on the adapter stream, not over the link")
 			}
-			return w.hear(event)
-		case packet := <-w.packets:
+			return s.handleEvent(event)
+		case packet := <-s.packets:
 			if packet.err != nil {
 				return packet.err
 			}
-			return w.hear(iut.Event{Kind: iut.EventNPDU, Data: packet.npdu})
+			return s.handleEvent(iut.Event{Kind: iut.EventNPDU, Data: packet.npdu})
 		case <-deadline:
 			return errSilence
-		case <-w.ctx.Done():
-			return w.ctx.Err()
+		case <-s.ctx.Done():
+			return s.ctx.Err()
 		}
 	}
 }
 
 // expect claims the first thing that matches, which the stack should send at once.
-func (w *walk) expect(what string, matches func(heard) bool) (heard, error) {
+func (s *session) expect(what string, matches func(indication) bool) (indication, error) {
 	at := -1
-	err := w.await(w.Patience, func() bool {
-		at = slices.IndexFunc(w.unclaimed, matches)
+	err := s.await(s.Patience, func() bool {
+		at = slices.IndexFunc(s.unclaimed, matches)
 		return at >= 0
 	})
 	if errors.Is(err, errSilence) {
-		err = absence{fmt.Errorf("no %s came within %v%s", what, w.Patience, w.clues())}
+		err = missingError{fmt.Errorf("no %s came within %v%s", what, s.Patience, s.silenceCauses())}
 	}
 	if err != nil {
-		return heard{}, err
+		return indication{}, err
 	}
-	found := w.unclaimed[at]
-	w.unclaimed = slices.Delete(w.unclaimed, at, at+1)
+	found := s.unclaimed[at]
+	s.unclaimed = slices.Delete(s.unclaimed, at, at+1)
 	return found, nil
 }
 
-// clues lists what may explain a silence.
-func (w *walk) clues() (text string) {
+// silenceCauses lists what may explain a silence.
+func (s *session) silenceCauses() (text string) {
 	const shown = 3
 	lead := "; what did come: "
-	for _, h := range w.unclaimed[max(0, len(w.unclaimed)-shown):] {
+	for _, h := range s.unclaimed[max(0, len(s.unclaimed)-shown):] {
 		text, lead = text+lead+h.String(), ", "
 	}
-	if w.ignored != "" {
-		text += "; " + w.ignored
+	if s.ignored != "" {
+		text += "; " + s.ignored
 	}
-	if refused := iut.Refused(w.Link); refused != nil {
+	if refused := iut.Refused(s.Link); refused != nil {
 		text += "; " + refused.Error()
-	} else if !w.virtual && w.Link == nil && w.peerRef == 0 && w.ignored == "" {
+	} else if !s.virtual && s.Link == nil && s.peerRef == 0 && s.ignored == "" {
 		text += "; a stack that sends its NPDUs over a network needs --link"
 	}
 	return text
 }
 
-func (h heard) String() string {
+func (h indication) String() string {
 	if h.Kind == iut.EventNPDU {
 		return "the TPDU " + h.tpdu.String()
 	}

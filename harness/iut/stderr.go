@@ -5,7 +5,7 @@ package iut
 func Postscript(adapter Adapter) string {
 	if s, ok := adapter.(*stream); ok {
 		s.Close()
-		return s.transport.postscript()
+		return s.transport.stderrNote()
 	}
 	return ""
 }

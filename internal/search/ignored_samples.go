@@ -8,10 +8,10 @@ import (
 	"github.com/atnconform/atnconform/harness/verdict"
 )
 
-// response says which plain samples leave T1 as it is. A plain replay shares such a habit, so the search cannot
-// suspect it, and it may be lawful. It serves as the diagnosis where a script has failed.
-func (s *search) response() string {
-	if text := s.firstResponse(); text != "" {
+// findIgnoredSamples says which plain samples leave T1 as it is. A plain replay ignores the same samples, so no comparison
+// shows this, and it may be lawful. It serves as the diagnosis where a script has failed.
+func (s *search) findIgnoredSamples() string {
+	if text := s.findWarmUp(); text != "" {
 		return text
 	}
 	const settling = 24
@@ -54,8 +54,8 @@ func (s *search) response() string {
 	return ""
 }
 
-// firstResponse counts the samples that it takes to move T1 from its initial value.
-func (s *search) firstResponse() string {
+// findWarmUp counts the samples that it takes to move T1 from its initial value.
+func (s *search) findWarmUp() string {
 	const most = 16
 	initial := s.pics.Timers.LeastInitial()
 	trip := s.whole(max(initial/8, s.limits.Timing.Tick))

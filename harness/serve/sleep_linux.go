@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// nap sleeps in the kernel, which is finer than Go's timers. A signal may end it early.
-func nap(d time.Duration) {
+// fineSleep sleeps in the kernel, which is finer than Go's timers. A signal may end it early.
+func fineSleep(d time.Duration) {
 	_ = unix.Nanosleep(new(unix.NsecToTimespec(d.Nanoseconds())), nil)
 }
