@@ -19,8 +19,8 @@ type connection struct {
 	agreement
 	// established says that the third TPDU has been sent.
 	established bool
-	// provoked says that the tester has sent something invalid, so the rules that need the IUT's state are not applied.
-	provoked bool
+	// afterInvalid says that the tester has sent something invalid, so the rules that need the IUT's state are not applied.
+	afterInvalid bool
 
 	ended   bool
 	endedAt time.Duration
@@ -90,8 +90,8 @@ type inbound struct {
 	current               window
 	acknowledged, highest int
 	aks                   []*observed
-	// owed counts the TSDUs of both kinds that steps have meant to transfer.
-	owed int
+	// planned counts the TSDUs of both kinds that steps have meant to transfer.
+	planned int
 	// firstAt is when the tester sent its first DT.
 	firstAt time.Duration
 }

@@ -28,11 +28,11 @@ func encode(tpdu osi.TPDU, d description, dst, src []byte) []byte {
 	}
 	b[0] = byte(d.number("LI", int(b[0])))
 	if tpdu.Checksums == osi.Fletcher {
-		seal(b, at)
+		setChecksum(b, at)
 		if octet, given := d.get("a checksum octet"); given && len(tpdu.Data) > 0 {
 			for tries := 0; tries < modulus && b[at] != modulus; tries++ {
 				b[len(b)-1] = byte(tries)
-				seal(b, at)
+				setChecksum(b, at)
 			}
 			if b[at] == modulus {
 				b[at] = unhex(octet)[0]
@@ -43,8 +43,8 @@ func encode(tpdu osi.TPDU, d description, dst, src []byte) []byte {
 	return b
 }
 
-// seal computes the checksum of 6.17, wherever it lies.
-func seal(b []byte, at int) {
+// setChecksum computes the checksum of 6.17, wherever it lies.
+func setChecksum(b []byte, at int) {
 	b[at], b[at+1] = 0, 0
 	var c0, c1 int
 	for _, octet := range b {
@@ -82,10 +82,10 @@ func (l *lowerTester) npdus(all []description) [][]byte {
 	d := all[len(all)-1]
 	npdu := l.npdu(nil)
 	if d.has("another NSAP") {
-		npdu.Src = neighbour(npdu.Src)
+		npdu.Src = otherNSAP(npdu.Src)
 	}
 	if d.has("another destination") {
-		npdu.Dst = neighbour(npdu.Dst)
+		npdu.Dst = otherNSAP(npdu.Dst)
 	}
 	for _, each := range all {
 		npdu.Data = append(npdu.Data, encode(l.build(each), each, npdu.Dst, npdu.Src)...)

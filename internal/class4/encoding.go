@@ -40,26 +40,26 @@ var (
 func (t *Trace) checkEncoding(o *observed, npdu *osi.NPDU) {
 	p := o.packet
 	flaw := fixedPartFlaw(&o.TPDU, o.octets)
-	t.hold(fixedPartValid, flaw == "", p, "%v %s", o, flaw)
+	t.check(fixedPartValid, flaw == "", p, "%v %s", o, flaw)
 	flaw = parameterFlaw(&o.TPDU)
-	t.hold(parametersValid, flaw == "", p, "%v %s", o, flaw)
-	t.hold(checksummed, o.Verify(npdu.Dst, npdu.Src) == nil, p, "%v has a wrong checksum", o)
-	t.hold(checksummed, t.protected(o), p, "%v lacks the checksum that applies", o)
+	t.check(parametersValid, flaw == "", p, "%v %s", o, flaw)
+	t.check(checksummed, o.Verify(npdu.Dst, npdu.Src) == nil, p, "%v has a wrong checksum", o)
+	t.check(checksummed, t.protected(o), p, "%v lacks the checksum that applies", o)
 	switch o.Type {
 	case osi.CR:
 		const reservedOptions = 0x0C
-		t.hold(crValid, len(o.octets) <= longestCR && len(o.Data) <= mostConnectData, p, "the CR has %d octets, %d of them data", len(o.octets), len(o.Data))
-		t.hold(crValid, o.DstRef == 0 && o.octets[6]&reservedOptions == 0, p, "the CR has DST-REF %d, and class and options %#02x", o.DstRef, o.octets[6])
+		t.check(crValid, len(o.octets) <= longestCR && len(o.Data) <= mostConnectData, p, "the CR has %d octets, %d of them data", len(o.octets), len(o.Data))
+		t.check(crValid, o.DstRef == 0 && o.octets[6]&reservedOptions == 0, p, "the CR has DST-REF %d, and class and options %#02x", o.DstRef, o.octets[6])
 	case osi.CC:
-		t.hold(fixedPartValid, len(o.Data) <= mostConnectData, p, "the CC has %d octets of data", len(o.Data))
+		t.check(fixedPartValid, len(o.Data) <= mostConnectData, p, "the CC has %d octets of data", len(o.Data))
 	case osi.DR:
 		const lastOfAnyClass, lastReason = 3, 138
 		defined := o.Reason <= lastOfAnyClass || o.Reason >= osi.ReasonNormal && o.Reason <= lastReason
-		t.hold(drValid, defined && len(o.Data) <= mostDisconnectData, p, "%v has %d octets of data", o, len(o.Data))
+		t.check(drValid, defined && len(o.Data) <= mostDisconnectData, p, "%v has %d octets of data", o, len(o.Data))
 	case osi.ED:
-		t.hold(edValid, o.EOT && len(o.Data) > 0 && len(o.Data) <= mostExpedited, p, "%v has %d octets, and EOT %d", o, len(o.Data), o.octets[4]>>7)
+		t.check(edValid, o.EOT && len(o.Data) > 0 && len(o.Data) <= mostExpedited, p, "%v has %d octets, and EOT %d", o, len(o.Data), o.octets[4]>>7)
 	case osi.AK, osi.EA:
-		t.hold(topBitClear, o.octets[4]&topBit == 0, p, "%v has the top bit of its number set", o)
+		t.check(topBitClear, o.octets[4]&topBit == 0, p, "%v has the top bit of its number set", o)
 	default:
 	}
 }
@@ -80,7 +80,7 @@ func (t *Trace) protected(o *observed) bool {
 	case o.Type == osi.CC && o.Params.Options()&osi.NoChecksum == 0:
 		return o.Checksums&c.cr.Checksums != 0
 	}
-	return c.provoked && c.initiator || o.Checksums&c.cr.Checksums != 0 || c.cr.Params.Options()&osi.NoChecksum != 0
+	return c.afterInvalid && c.initiator || o.Checksums&c.cr.Checksums != 0 || c.cr.Params.Options()&osi.NoChecksum != 0
 }
 
 func fixedPartFlaw(tpdu *osi.TPDU, octets []byte) string {

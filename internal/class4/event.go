@@ -79,8 +79,8 @@ func (s *Setting) ref(connection int) uint16 {
 	return ref
 }
 
-// neighbour is an NSAP that differs from another in one bit of its system identifier.
-func neighbour(nsap []byte) []byte {
+// otherNSAP is an NSAP that differs from another in one bit of its system identifier.
+func otherNSAP(nsap []byte) []byte {
 	other := slices.Clone(nsap)
 	if len(other) > 0 {
 		other[max(len(other)-2, 0)] ^= 0x80

@@ -21,7 +21,7 @@ func expectations() []phrase {
 	}
 	return []phrase{
 		newPhrase(`the IUT sends an error report`, "the IUT sends an error report", "Of CLNP", plain(func([]string) step {
-			return step{what: "error reports", expected: "one", deadline: after((*Trace).patience), observe: func(t *Trace) observation {
+			return step{what: "error reports", expected: "one", deadline: after((*Trace).answerTimer), observe: func(t *Trace) observation {
 				reports := t.reports[t.stimulus.reports:]
 				return observation{met: len(reports) > 0, settled: len(reports) > 0, seen: verdict.Count(len(reports), "report"), packets: slices.Clone(reports)}
 			}}
@@ -35,11 +35,11 @@ func expectations() []phrase {
 		newPhrase(`the user has been given all that the tester sent`, "the user has been given all that the tester sent", "Once, and in order",
 			plain(func([]string) step {
 				return step{what: "what the user is given", expected: "all that the tester sent, once and in order",
-					deadline: after((*Trace).patience), observe: givenAll, leave: account}
+					deadline: after((*Trace).answerTimer), observe: givenAll, leave: account}
 			})),
 		newPhrase(`the tester has received all that the user sent`, "the tester has received all that the user sent", "Once, and in order",
 			plain(func([]string) step {
-				return step{what: "what the IUT sends", expected: "all that the user sent, once and in order", deadline: after((*Trace).moment), observe: receivedAll}
+				return step{what: "what the IUT sends", expected: "all that the user sent, once and in order", deadline: after((*Trace).shortTimer), observe: receivedAll}
 			})),
 		newPhrase(`the user is (not )?told that the connection is (open|released)`, "the user is [not] told that the connection is open/released",
 			"Once, at any time. Data that comes with `connected` must be that of the CR or CC", plain(isTold)),
@@ -47,12 +47,12 @@ func expectations() []phrase {
 			plain(func(g []string) step {
 				s := step{what: "the rule", expected: g[2]}
 				if g[1] != "" {
-					s.everywhere = rule(g[2])
+					s.globalRule = rule(g[2])
 					return s
 				}
-				s.deadline = after((*Trace).moment)
+				s.deadline = after((*Trace).shortTimer)
 				s.observe = func(t *Trace) observation {
-					o := rule(g[2]).keptIn([]*Trace{t})
+					o := rule(g[2]).judgeOver([]*Trace{t})
 					// The occasion may be yet to come.
 					if o.inapplicable != "" && t.now < s.deadline(t) {
 						o.inapplicable = ""
@@ -80,14 +80,14 @@ func firstMatch(t *Trace, among []*observed, wanted []description) *observed {
 
 func sends(g []string) (step, error) {
 	wanted, err := describeAll(g[2], " or ", true)
-	s := step{what: "what the IUT sends", expected: strings.TrimSpace(g[2] + " " + g[3]), deadline: after((*Trace).patience)}
+	s := step{what: "what the IUT sends", expected: strings.TrimSpace(g[2] + " " + g[3]), deadline: after((*Trace).answerTimer)}
 	if g[1] == "has sent" {
 		// A release may have come long after the stimulus.
-		s.deadline = func(t *Trace) time.Duration { return max(t.stimulus.at, t.on.endedAt) + t.patience() }
+		s.deadline = func(t *Trace) time.Duration { return max(t.stimulus.at, t.on.endedAt) + t.answerTimer() }
 	}
 	switch g[3] {
 	case "within A":
-		s.deadline = after(func(t *Trace) time.Duration { return t.ackTime() + t.slack() })
+		s.deadline = after(func(t *Trace) time.Duration { return t.ackTime() + t.tolerance() })
 	case "when T1 expires":
 		s.deadline = after((*Trace).longestT1)
 	}
@@ -105,13 +105,13 @@ func sends(g []string) (step, error) {
 		if t.Real && wanted[0].has("another NSAP") {
 			return observation{inapplicable: "on a real link, the IUT may have no route to another NSAP"}
 		}
-		return t.instead(among)
+		return t.unexpected(among)
 	}
 	return s, err
 }
 
-// instead says what came in place of an expected TPDU.
-func (t *Trace) instead(others []*observed) observation {
+// unexpected says what came in place of an expected TPDU.
+func (t *Trace) unexpected(others []*observed) observation {
 	const most = 3
 	o := observation{seen: "nothing"}
 	var names []string
@@ -144,7 +144,7 @@ func (t *Trace) detail(o *observed) string {
 
 func sendsNone(g []string) (step, error) {
 	unwanted, err := describeAll(g[1], " or ", true)
-	s := step{what: "what the IUT sends", expected: "no " + g[1] + g[2], deadline: after((*Trace).quiet)}
+	s := step{what: "what the IUT sends", expected: "no " + g[1] + g[2], deadline: after((*Trace).noAnswerTimer)}
 	if g[2] != "" {
 		s.deadline = after((*Trace).furtherT1)
 	}
@@ -158,7 +158,7 @@ func sendsNone(g []string) (step, error) {
 }
 
 func hasOutstanding(g []string) step {
-	return step{what: "the DTs outstanding", expected: "at least " + g[1], deadline: after((*Trace).moment), observe: func(t *Trace) observation {
+	return step{what: "the DTs outstanding", expected: "at least " + g[1], deadline: after((*Trace).shortTimer), observe: func(t *Trace) observation {
 		n := t.on.out.next - t.on.out.current.lower
 		return observation{met: n >= atoi(g[1]), settled: n >= atoi(g[1]), seen: fmt.Sprint(n)}
 	}}
@@ -186,9 +186,9 @@ func isGiven(g []string) step {
 		quoted, expedited := strings.CutPrefix(text, "expedited ")
 		wanted = append(wanted, delivery{[]byte(strings.Trim(quoted, `"`)), expedited})
 	}
-	s := step{what: "what the user is given", expected: g[1], deadline: after((*Trace).patience), leave: account}
+	s := step{what: "what the user is given", expected: g[1], deadline: after((*Trace).answerTimer), leave: account}
 	if len(wanted) == 0 {
-		s.deadline = after((*Trace).quiet)
+		s.deadline = after((*Trace).noAnswerTimer)
 	}
 	s.observe = func(t *Trace) observation {
 		if t.Echo && slices.ContainsFunc(wanted, func(d delivery) bool { return d.expedited }) {
@@ -229,7 +229,7 @@ func both(normal, expedited observation, anyNormal, anyExpedited bool) observati
 	case !expedited.met:
 		return expedited
 	case !anyNormal && !anyExpedited:
-		return observation{settled: true, doubt: "no TSDU was sent"}
+		return observation{settled: true, inconclusive: "no TSDU was sent"}
 	case anyExpedited:
 		normal.seen += ", and " + expedited.seen
 	}
@@ -242,11 +242,11 @@ func givenAll(t *Trace) observation {
 		return observation{inapplicable: noUpperTester}
 	}
 	o := both(compare("TSDU", in.given, in.tsdus), compare("expedited TSDU", in.expeditedGiven, in.expedited), len(in.tsdus) > 0, len(in.expedited) > 0)
-	if sent := len(in.tsdus) + len(in.expedited); sent < in.owed && (o.met || o.doubt != "") {
-		o.met, o.doubt, o.seen = false, "", fmt.Sprintf("only %d of %s, since the IUT took no more", sent, verdict.Count(in.owed, "TSDU"))
+	if sent := len(in.tsdus) + len(in.expedited); sent < in.planned && (o.met || o.inconclusive != "") {
+		o.met, o.inconclusive, o.seen = false, "", fmt.Sprintf("only %d of %s, since the IUT took no more", sent, verdict.Count(in.planned, "TSDU"))
 		// No clause says when credit must be granted.
 		if in.acknowledged == in.inOrder && in.eas == len(in.expedited) && !t.on.ended {
-			o.doubt = "the IUT granted no credit for the rest of the transfer"
+			o.inconclusive = "the IUT granted no credit for the rest of the transfer"
 		}
 	}
 	return o
@@ -278,9 +278,9 @@ func isTold(g []string) step {
 	s := step{what: "what the user is told", expected: "that the connection is " + g[2]}
 	wanted := 1
 	if g[1] != "" {
-		s.expected, s.deadline, wanted = "not "+s.expected, after((*Trace).quiet), 0
+		s.expected, s.deadline, wanted = "not "+s.expected, after((*Trace).noAnswerTimer), 0
 	} else {
-		s.deadline = func(t *Trace) time.Duration { return max(t.stimulus.at, t.on.endedAt) + t.patience() }
+		s.deadline = func(t *Trace) time.Duration { return max(t.stimulus.at, t.on.endedAt) + t.answerTimer() }
 	}
 	s.observe = func(t *Trace) observation {
 		c := t.on

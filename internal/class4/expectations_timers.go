@@ -21,7 +21,7 @@ func timerPhrases() []phrase {
 			})),
 		newPhrase(`the reference is not that of the first connection`, "the reference is not that of the first connection", "The IUT's",
 			plain(func([]string) step {
-				return step{what: "the reference", expected: "another", deadline: after((*Trace).moment), observe: func(t *Trace) observation {
+				return step{what: "the reference", expected: "another", deadline: after((*Trace).shortTimer), observe: func(t *Trace) observation {
 					first := t.connection(1).iutRef
 					return observation{met: t.on.iutRef != first, settled: true, seen: fmt.Sprintf("%d, after %d", t.on.iutRef, first)}
 				}}
@@ -33,7 +33,7 @@ func timerPhrases() []phrase {
 		})),
 		newPhrase(`the IUT releases the connection when I has passed`, "the IUT releases the connection when I has passed",
 			"Counted from the tester's last valid TPDU, after which it is silent", plain(func([]string) step {
-				return step{what: "the release", expected: "one when I has passed", observe: releasedAtI, wait: silently, deadline: inactivityEnds}
+				return step{what: "the release", expected: "one when I has passed", observe: releasedAtI, wait: withoutKeepAlive, deadline: inactivityEnds}
 			})),
 		newPhrase(`I is stated, or has been measured on a connection that the IUT (initiated|accepted)`,
 			"I is stated, or has been measured on a connection that the IUT initiated/accepted", "That connection is released", plain(findsInactivity)),
@@ -82,7 +82,7 @@ func sendsNTimes(g []string) step {
 			o := observation{met: len(copies) == n, packets: copies, seen: fmt.Sprintf("%d, where N is %d", len(copies), n)}
 			// Copies that follow a release would be wrong too, so only a real clock stops there.
 			o.settled = len(copies) > n || t.Real && c.ended && kind != osi.DR
-			if len(copies) > 0 && len(copies) < n && t.ranOut(copies[0].At, kind) {
+			if len(copies) > 0 && len(copies) < n && t.endedByIOrR(copies[0].At, kind) {
 				o.met, o.seen = true, o.seen+", and I or R ran out"
 			}
 			return o
@@ -90,10 +90,10 @@ func sendsNTimes(g []string) step {
 	}
 }
 
-// ranOut says whether another timer may have ended the retransmissions.
-func (t *Trace) ranOut(first time.Duration, kind osi.Type) bool {
+// endedByIOrR says whether another timer may have ended the retransmissions.
+func (t *Trace) endedByIOrR(first time.Duration, kind osi.Type) bool {
 	c := t.on
-	end, heard := c.endedAt+t.slack(), first
+	end, heard := c.endedAt+t.tolerance(), first
 	if kind == osi.DR || !c.ended {
 		end = t.lastCopyAt() + t.PICS.Timers.T1Max
 	}
@@ -120,13 +120,13 @@ func released(t *Trace) observation {
 	return o
 }
 
-func silently(l *lowerTester, wait func()) {
+func withoutKeepAlive(l *lowerTester, wait func()) {
 	l.silent = true
 	wait()
 	l.silent = false
 }
 
-func (t *Trace) lastHeard() time.Duration {
+func (t *Trace) lastValidAt() time.Duration {
 	if t.on.lastSent == nil {
 		return 0
 	}
@@ -134,17 +134,17 @@ func (t *Trace) lastHeard() time.Duration {
 }
 
 // inactivityTolerance allows for a stack that runs so long a timer on a coarser clock than T1.
-func (t *Trace) inactivityTolerance() time.Duration { return t.longestInactivity()/20 + t.slack() }
+func (t *Trace) inactivityTolerance() time.Duration { return t.longestInactivity()/20 + t.tolerance() }
 
 func inactivityEnds(t *Trace) time.Duration {
-	return t.lastHeard() + t.longestInactivity() + t.inactivityTolerance()
+	return t.lastValidAt() + t.longestInactivity() + t.inactivityTolerance()
 }
 
 func releasedAtI(t *Trace) observation {
 	c, o, stated := t.on, released(t), t.statedInactivity(t.on)
-	silence := t.now - t.lastHeard()
+	silence := t.now - t.lastValidAt()
 	if o.seen = "none in a silence of " + seconds(silence); c.ended {
-		silence = c.endedAt - t.lastHeard()
+		silence = c.endedAt - t.lastValidAt()
 		o.met = silence >= stated-t.inactivityTolerance() && c.endedAt <= inactivityEnds(t)
 		o.seen = "one after a silence of " + seconds(silence)
 	}
@@ -161,7 +161,7 @@ func findsInactivity(g []string) step {
 		act: func(l *lowerTester) {
 			c := l.on
 			if l.establish(terms); c.open() && l.statedInactivity(c) == 0 {
-				silently(l, func() {
+				withoutKeepAlive(l, func() {
 					l.awaitUntil(func() time.Duration { return inactivityEnds(l.Trace) }, func() bool { return c.ended })
 				})
 			}
@@ -179,12 +179,12 @@ func findsInactivity(g []string) step {
 
 func repeatsAK(g []string) step {
 	intervals := atoi(g[1])
-	limit := func(t *Trace) time.Duration { return t.windowTime() + t.windowTime()/100 + t.slack() }
+	limit := func(t *Trace) time.Duration { return t.windowTime() + t.windowTime()/100 + t.tolerance() }
 	// since lists the AKs after the stimulus, and gives the time of the last or of the stimulus.
 	since := func(t *Trace) (aks []*observed, last time.Duration) {
 		all := t.on.in.aks
 		last = t.stimulus.at
-		first, _ := slices.BinarySearchFunc(all, last+t.patience(), func(o *observed, at time.Duration) int { return cmp.Compare(o.packet.At, at) })
+		first, _ := slices.BinarySearchFunc(all, last+t.answerTimer(), func(o *observed, at time.Duration) int { return cmp.Compare(o.packet.At, at) })
 		if len(all) > 0 {
 			last = max(last, all[len(all)-1].packet.At)
 		}
@@ -207,7 +207,7 @@ func repeatsAK(g []string) step {
 			o.seen += fmt.Sprintf(", and then none for %s, where W is at most %s", seconds(t.now-last), seconds(t.windowTime()))
 		}
 		if !o.met && t.on.ended {
-			o.settled, o.doubt = true, "the IUT released the connection before W had passed"
+			o.settled, o.inconclusive = true, "the IUT released the connection before W had passed"
 		}
 		return o
 	}
@@ -224,7 +224,7 @@ func repeatsAK(g []string) step {
 		}}
 }
 
-func firstAKDue(t *Trace) time.Duration { return t.on.in.firstAt + t.ackTime() + t.slack() }
+func firstAKDue(t *Trace) time.Duration { return t.on.in.firstAt + t.ackTime() + t.tolerance() }
 
 func firstAK(t *Trace) observation {
 	in := &t.on.in

@@ -20,8 +20,8 @@ func (t *Trace) fromIUT(p *Packet, octets []byte) {
 	}
 	npdu, err := osi.DecodeNPDU(octets)
 	damaged := errors.Is(err, osi.ErrChecksum)
-	t.hold(headerChecksummed, !damaged, p, "an NPDU has a wrong header checksum")
-	if t.hold(headerValid, err == nil || damaged, p, "%v", err); err != nil && !damaged {
+	t.check(headerChecksummed, !damaged, p, "an NPDU has a wrong header checksum")
+	if t.check(headerValid, err == nil || damaged, p, "%v", err); err != nil && !damaged {
 		p.Remark = "malformed"
 		return
 	}
@@ -31,14 +31,14 @@ func (t *Trace) fromIUT(p *Packet, octets []byte) {
 		return
 	}
 	nsdu, whole, err := t.segments[1].Add(&npdu)
-	if t.hold(headerValid, err == nil, p, "%v", err); !whole {
+	if t.check(headerValid, err == nil, p, "%v", err); !whole {
 		p.Remark = "segment"
 		return
 	}
 	var leading []uint16
 	for part := range osi.Split(nsdu) {
 		if o := t.iutTPDU(p, part, &npdu); o != nil && slices.Contains([]osi.Type{osi.AK, osi.EA, osi.ER, osi.DC}, o.Type) {
-			t.hold(concatenatedApart, !slices.Contains(leading, o.DstRef), p, "%v follows another TPDU without data of its connection", o)
+			t.check(concatenatedApart, !slices.Contains(leading, o.DstRef), p, "%v follows another TPDU without data of its connection", o)
 			leading = append(leading, o.DstRef)
 		}
 	}
@@ -48,11 +48,11 @@ func (t *Trace) checkHeader(p *Packet, npdu *osi.NPDU, length int) {
 	if npdu.Type == osi.ErrorReport {
 		t.reports = append(t.reports, p)
 	}
-	t.hold(reportsAsked, npdu.Type != osi.ErrorReport || t.reportable > 0, p, "an error report came, though no NPDU had E/R set")
-	t.hold(congestionClear, npdu.Type != osi.Data || !npdu.CongestionExperienced(), p, "an NPDU has congestion experienced set")
-	t.hold(headerValid, npdu.Inactive || npdu.Lifetime > 0, p, "an NPDU has a lifetime of 0")
+	t.check(reportsAsked, npdu.Type != osi.ErrorReport || t.reportable > 0, p, "an error report came, though no NPDU had E/R set")
+	t.check(congestionClear, npdu.Type != osi.Data || !npdu.CongestionExperienced(), p, "an NPDU has congestion experienced set")
+	t.check(headerValid, npdu.Inactive || npdu.Lifetime > 0, p, "an NPDU has a lifetime of 0")
 	if most := t.PICS.MaxNPDUSize; most > 0 {
-		t.hold(npduFits, length <= most, p, "an NPDU has %d octets, and the PICS allows %d", length, most)
+		t.check(npduFits, length <= most, p, "an NPDU has %d octets, and the PICS allows %d", length, most)
 	}
 }
 
@@ -65,8 +65,8 @@ func (t *Trace) iutTPDU(p *Packet, octets []byte, npdu *osi.NPDU) *observed {
 	}
 	if err := o.Decode(octets, format); err != nil {
 		p.Remark = "malformed"
-		if c := t.byRef(int(ref)); c == nil || !c.provoked {
-			t.hold(fixedPartValid, false, p, "a TPDU cannot be decoded in the agreed format: %v", err)
+		if c := t.byRef(int(ref)); c == nil || !c.afterInvalid {
+			t.check(fixedPartValid, false, p, "a TPDU cannot be decoded in the agreed format: %v", err)
 		}
 		return nil
 	}
@@ -117,7 +117,7 @@ func (t *Trace) track(c *connection, o *observed) {
 		t.trackAK(c, o)
 	case o.Type == osi.EA:
 		o.count = c.unwrap(o.Number, c.in.eas)
-		t.holdOn(c, expeditedOnce, o.count < len(c.in.expedited), o.packet, "%v acknowledges no ED that the tester sent", o)
+		t.checkOn(c, expeditedOnce, o.count < len(c.in.expedited), o.packet, "%v acknowledges no ED that the tester sent", o)
 		c.in.eas = max(c.in.eas, min(o.count+1, len(c.in.expedited)))
 	}
 }
@@ -138,10 +138,10 @@ func (t *Trace) trackHandshake(c *connection, o *observed) {
 		t.repeat(c, o)
 		return
 	}
-	t.hold(referenceFree, o.SrcRef != 0, o.packet, "the %v has SRC-REF 0", o)
+	t.check(referenceFree, o.SrcRef != 0, o.packet, "the %v has SRC-REF 0", o)
 	if user := t.latest(func(other *connection) bool { return other.handshake != nil && other.iutRef == o.SrcRef }); user != nil {
-		t.holdOn(user, referenceFree, user.ended, o.packet, "the %v has the reference of a connection that is not released", o)
-		t.hold(referenceFrozen, !user.ended || o.packet.At-user.endedAt >= t.leastFreeze(), o.packet,
+		t.checkOn(user, referenceFree, user.ended, o.packet, "the %v has the reference of a connection that is not released", o)
+		t.check(referenceFrozen, !user.ended || o.packet.At-user.endedAt >= t.leastFreeze(), o.packet,
 			"the %v has the reference of a connection that was released %s before", o, seconds(o.packet.At-user.endedAt))
 	} else if t.latest(func(other *connection) bool { return other.handshake != nil && other.ended }) != nil {
 		t.occasions[referenceFrozen]++
@@ -153,6 +153,6 @@ func (t *Trace) trackHandshake(c *connection, o *observed) {
 		return
 	}
 	flaw := selectionFlaw(c.cr, &o.TPDU)
-	t.hold(selectionValid, flaw == "", o.packet, "the CC %s", flaw)
+	t.check(selectionValid, flaw == "", o.packet, "the CC %s", flaw)
 	c.agree(&o.TPDU)
 }

@@ -14,7 +14,7 @@ func (t *Trace) fromTester(p *Packet, octets []byte) {
 		t.reportable++
 	}
 	if err != nil || !bytes.Equal(npdu.Dst, t.IUTNSAP) {
-		t.provoke(p, "NPDU to be discarded")
+		t.markInvalid(p, "NPDU to be discarded")
 		return
 	}
 	nsdu, whole, err := t.segments[0].Add(&npdu)
@@ -27,12 +27,12 @@ func (t *Trace) fromTester(p *Packet, octets []byte) {
 	}
 }
 
-// provoke marks every connection, since an IUT that acts on a stray or invalid TPDU may do so on any.
-func (t *Trace) provoke(p *Packet, remark string) {
+// markInvalid marks every connection, since an IUT that acts on a stray or invalid TPDU may do so on any.
+func (t *Trace) markInvalid(p *Packet, remark string) {
 	p.Remark = remark
 	for _, c := range t.connections {
 		if c != nil {
-			c.provoked = true
+			c.afterInvalid = true
 		}
 	}
 }
@@ -45,7 +45,7 @@ func (t *Trace) testerTPDU(p *Packet, octets []byte, npdu *osi.NPDU) {
 	}
 	tpdu, err := osi.DecodeTPDU(octets, format)
 	if err != nil {
-		t.provoke(p, "malformed")
+		t.markInvalid(p, "malformed")
 		return
 	}
 	if p.TPDUs = append(p.TPDUs, tpdu); kind == osi.CR {
@@ -53,16 +53,16 @@ func (t *Trace) testerTPDU(p *Packet, octets []byte, npdu *osi.NPDU) {
 	}
 	switch {
 	case !bytes.Equal(npdu.Src, t.NSAP):
-		t.provoke(p, "from another NSAP")
+		t.markInvalid(p, "from another NSAP")
 	case tpdu.Verify(npdu.Dst, npdu.Src) != nil:
-		t.provoke(p, "wrong checksum")
+		t.markInvalid(p, "wrong checksum")
 	case c == nil:
-		t.provoke(p, "for no connection")
+		t.markInvalid(p, "for no connection")
 	case kind == osi.CR && c.cr == nil:
-		c.cr, c.lastSent, c.provoked = &tpdu, p, len(tpdu.Data) > 0
+		c.cr, c.lastSent, c.afterInvalid = &tpdu, p, len(tpdu.Data) > 0
 		c.out.grant(window{at: p.At, credit: int(tpdu.Credit)})
 	case !c.accepts(&tpdu, octets):
-		t.provoke(p, "invalid")
+		t.markInvalid(p, "invalid")
 	default:
 		c.lastSent = p
 		t.follow(c, &tpdu, p)
@@ -97,7 +97,7 @@ func (t *Trace) follow(c *connection, tpdu *osi.TPDU, p *Packet) {
 		if c.cc == nil {
 			c.agree(tpdu)
 			c.out.grant(window{at: p.At, credit: int(tpdu.Credit)})
-			c.provoked = c.provoked || len(tpdu.Data) > 0
+			c.afterInvalid = c.afterInvalid || len(tpdu.Data) > 0
 		}
 		return
 	case osi.DR, osi.DC:

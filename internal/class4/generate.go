@@ -34,7 +34,7 @@ func (l *lowerTester) generate(length int, damaging bool) {
 		moves[l.random.IntN(len(moves))]()
 		if l.Real {
 			l.pause(l.Latency)
-			l.forestallGiveUp()
+			l.acknowledgeBeforeT1()
 		}
 	}
 	l.receive(osi.Normal.MaxCredit())
@@ -169,8 +169,8 @@ func (l *lowerTester) awaitTimeout() bool {
 	return true
 }
 
-// forestallGiveUp is for a real clock, on which T1 runs while the moves are made.
-func (l *lowerTester) forestallGiveUp() {
+// acknowledgeBeforeT1 is for a real clock, on which T1 runs while the moves are made.
+func (l *lowerTester) acknowledgeBeforeT1() {
 	out := &l.on.out
 	stale := func(o *observed) bool { return o != nil && l.now-o.packet.At > l.PICS.Timers.T1Min/2 }
 	if stale(out.dts[out.current.lower]) || out.eas < len(out.eds) && stale(out.eds[out.eas]) {

@@ -161,16 +161,16 @@ func (l *lowerTester) establish(terms description) {
 	answered := func() bool { return c.handshake != nil || c.ended }
 	if terms.kind == osi.CR && l.listen() {
 		l.put(l.npdus([]description{terms})...)
-		if l.await(l.patience(), answered); c.cc != nil && !c.ended {
+		if l.await(l.answerTimer(), answered); c.cc != nil && !c.ended {
 			l.send(c.akOf(c.out.current))
 		}
 	} else if terms.kind == osi.CC && l.connect() {
-		if l.await(l.patience(), answered); c.handshake != nil && l.declined(terms) == "" {
+		if l.await(l.answerTimer(), answered); c.handshake != nil && l.declined(terms) == "" {
 			l.put(l.npdus([]description{terms})...)
 		}
 	}
 	if c.open() && !l.Echo {
-		l.await(l.patience(), func() bool { return c.toldOpen > 0 || c.ended })
+		l.await(l.answerTimer(), func() bool { return c.toldOpen > 0 || c.ended })
 	}
 }
 
@@ -186,7 +186,7 @@ func (l *lowerTester) release() {
 				dr.SrcRef = 0
 			}
 			l.send(dr)
-			l.await(l.slack(), func() bool { return c.toldReleased > 0 })
+			l.await(l.tolerance(), func() bool { return c.toldReleased > 0 })
 		}
 		if c.toldReleased == 0 {
 			l.ask(c, iut.Request{Op: iut.OpDisconnect})

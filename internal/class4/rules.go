@@ -24,7 +24,7 @@ const (
 	expeditedFirst       rule = "the IUT sends no later data between an ED and its EA"
 	expeditedOnce        rule = "the IUT acknowledges and delivers only the tester's EDs, each once"
 	deliveredInOrder     rule = "the IUT delivers only the tester's TSDUs, once and in order"
-	numbersRested        rule = "the IUT does not reuse a DT number within the time that it declares"
+	numberNotReused        rule = "the IUT does not reuse a DT number within the time that it declares"
 	withinWindow         rule = "the IUT sends no DT outside the window"
 	acknowledgesReceived rule = "no AK of the IUT exceeds the next DT expected"
 	subsequenceInTurn    rule = "the subsequence numbers of the IUT rise only when its credit falls"
@@ -45,7 +45,7 @@ const (
 
 var rules = []rule{
 	segmentedWhole, concatenatedApart, referenceFree, selectionValid, selectionKept, numberedInTurn, oneExpedited, checksummed,
-	referenceFrozen, expeditedInTurn, expeditedFirst, expeditedOnce, deliveredInOrder, numbersRested, withinWindow,
+	referenceFrozen, expeditedInTurn, expeditedFirst, expeditedOnce, deliveredInOrder, numberNotReused, withinWindow,
 	acknowledgesReceived, subsequenceInTurn, confirmationCopies, fixedPartValid, parametersValid, crValid, drValid, dtFits, edValid,
 	topBitClear, headerValid, headerChecksummed, npduFits, reportsAsked, congestionClear,
 }
@@ -56,8 +56,8 @@ type breach struct {
 	packet *Packet
 }
 
-// hold counts an occasion for a rule, and keeps the first on which it was not met.
-func (t *Trace) hold(r rule, met bool, p *Packet, format string, args ...any) {
+// check counts an occasion for a rule, and keeps the first on which it was not met.
+func (t *Trace) check(r rule, met bool, p *Packet, format string, args ...any) {
 	t.occasions[r]++
 	if met {
 		return
@@ -67,16 +67,16 @@ func (t *Trace) hold(r rule, met bool, p *Packet, format string, args ...any) {
 	}
 }
 
-// holdOn is for a rule that depends on the state of a connection. After an invalid TPDU,
+// checkOn is for a rule that depends on the state of a connection. After an invalid TPDU,
 // a breach of it would only repeat what the scenario about that TPDU finds.
-func (t *Trace) holdOn(c *connection, r rule, met bool, p *Packet, format string, args ...any) {
-	if !c.provoked {
-		t.hold(r, met, p, format, args...)
+func (t *Trace) checkOn(c *connection, r rule, met bool, p *Packet, format string, args ...any) {
+	if !c.afterInvalid {
+		t.check(r, met, p, format, args...)
 	}
 }
 
-// keptIn judges a rule over some trials.
-func (r rule) keptIn(traces []*Trace) observation {
+// judgeOver judges a rule over some trials.
+func (r rule) judgeOver(traces []*Trace) observation {
 	occasions := 0
 	for _, t := range traces {
 		occasions += t.occasions[r]
@@ -96,7 +96,7 @@ func (r rule) keptIn(traces []*Trace) observation {
 	// A trial is repeated only if its own scenario fails.
 	const breachesToFail = 3
 	if broken[0].Real && len(traces) > 1 && len(broken) < breachesToFail {
-		o.doubt = "on a real link, a lost or late packet can look like this: " + o.seen
+		o.inconclusive = "on a real link, a lost or late packet can look like this: " + o.seen
 	}
 	return o
 }

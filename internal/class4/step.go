@@ -32,8 +32,8 @@ type step struct {
 	expected string
 	// proviso says that the scenario does not apply unless the expectation is met.
 	proviso bool
-	// everywhere is the rule of a step that reads the other trials of the campaign.
-	everywhere rule
+	// globalRule is the rule of a step that reads the other trials of the campaign.
+	globalRule rule
 }
 
 // observation is what a trace shows of an expectation so far.
@@ -43,7 +43,7 @@ type observation struct {
 	seen         string
 	packets      []*Packet
 	// inapplicable and doubt say why there is no verdict.
-	inapplicable, doubt string
+	inapplicable, inconclusive string
 }
 
 // phrase is the wording of a step.

@@ -89,11 +89,11 @@ func (t *Trace) unestablished(terms description) observation {
 	case t.stimulus.refusal != "":
 		return requestUnmet(t)
 	case c.handshake == nil:
-		return observation{doubt: "the preamble failed: the IUT sent no CR or CC"}
+		return observation{inconclusive: "the preamble failed: the IUT sent no CR or CC"}
 	case t.declined(terms) != "":
 		return observation{inapplicable: t.declined(terms)}
 	case c.cc == nil || c.cc.Class != class || c.toldOpen == 0 && !t.Echo:
-		return observation{doubt: "the preamble failed: no connection of class 4 was opened"}
+		return observation{inconclusive: "the preamble failed: no connection of class 4 was opened"}
 	}
 	return observation{}
 }
@@ -134,7 +134,7 @@ func establishedInTurn(g []string) step {
 					break
 				}
 				l.put(l.npdus([]description{{kind: osi.DR}})...)
-				l.await(l.patience(), func() bool { return c.toldReleased > 0 || l.Echo })
+				l.await(l.answerTimer(), func() bool { return c.toldReleased > 0 || l.Echo })
 			}
 			l.on = last
 		},
@@ -170,7 +170,7 @@ func needsAdapter(t *Trace) observation {
 
 func requestUnmet(t *Trace) observation {
 	if t.stimulus.refusal != "" {
-		return observation{doubt: fmt.Sprintf("the adapter refused a request, with the error %q", t.stimulus.refusal)}
+		return observation{inconclusive: fmt.Sprintf("the adapter refused a request, with the error %q", t.stimulus.refusal)}
 	}
 	return needsAdapter(t)
 }
@@ -218,7 +218,7 @@ func testerTransfers(g []string) (step, error) {
 	if g[6] != "" {
 		most = atoi(g[6])
 	}
-	owes := func(t *Trace) { t.on.in.owed = len(t.on.in.tsdus) + len(t.on.in.expedited) + max(1, atoi(g[3])) }
+	owes := func(t *Trace) { t.on.in.planned = len(t.on.in.tsdus) + len(t.on.in.expedited) + max(1, atoi(g[3])) }
 	return step{enter: owes, unmet: unsent, act: func(l *lowerTester) {
 		for _, tsdu := range data(l) {
 			if g[1] == "transfers" {
@@ -272,7 +272,7 @@ func testerSends(g []string) (step, error) {
 
 func unsent(t *Trace) observation {
 	if !t.stimulus.made {
-		return observation{doubt: "the tester could not send: the IUT gave it no credit, or had ended the connection"}
+		return observation{inconclusive: "the tester could not send: the IUT gave it no credit, or had ended the connection"}
 	}
 	return observation{}
 }

@@ -38,7 +38,7 @@ func Read(s features.Scenario) (*TestCase, error) {
 	tc.preamble = max(0, slices.IndexFunc(s.Steps, func(step verdict.Step) bool { return step.Keyword == "When" || step.Keyword == "Then" }))
 	for _, written := range s.Steps {
 		read, err := readStep(written.Text)
-		if err == nil && (read.everywhere != "") != s.Has(features.Last) {
+		if err == nil && (read.globalRule != "") != s.Has(features.Last) {
 			err = fmt.Errorf("a step that begins \"in every trial\" stands in a scenario tagged %s, and no other does", features.Last)
 		}
 		if tc.steps = append(tc.steps, read); err == nil && tc.References() > mostConnections+1 {
@@ -150,7 +150,7 @@ func (tc *TestCase) Review(t *Trace, events []Event) (Result, error) {
 func (tc *TestCase) Survey(traces []*Trace) Result {
 	var r Result
 	for !r.Over && len(tc.steps) > 0 {
-		tc.record(&r, tc.steps[len(r.Steps)].everywhere.keptIn(traces))
+		tc.record(&r, tc.steps[len(r.Steps)].globalRule.judgeOver(traces))
 	}
 	return r
 }
@@ -171,10 +171,10 @@ func (tc *TestCase) judge(r *Result, t *Trace) {
 	var o observation
 	switch {
 	case t.broken != "":
-		o.doubt = t.broken
+		o.inconclusive = t.broken
 	case s.observe != nil:
 		if o = s.observe(t); !o.decided() && t.now < s.deadline(t) {
-			o.doubt = "the tester did not wait long enough"
+			o.inconclusive = "the tester did not wait long enough"
 		}
 		if len(o.packets) == 0 || !o.met {
 			o.packets = append(o.packets, t.stimulus.packet)
@@ -194,8 +194,8 @@ func (tc *TestCase) record(r *Result, o observation) {
 	expects := s.act == nil
 	v, reason := verdict.Pass, ""
 	switch missed := fmt.Sprintf("%s: expected %s, seen %s", s.what, s.expected, o.seen); {
-	case o.doubt != "":
-		v, reason = verdict.Inconclusive, o.doubt
+	case o.inconclusive != "":
+		v, reason = verdict.Inconclusive, o.inconclusive
 	case o.inapplicable != "":
 		v, reason = verdict.NotApplicable, o.inapplicable
 	case o.met || !expects:

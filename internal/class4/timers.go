@@ -11,8 +11,8 @@ import (
 
 func seconds(d time.Duration) string { return verdict.Seconds(d) }
 
-// slack is the tolerance of a time: the stack's ticks, and the link's delay.
-func (t *Trace) slack() time.Duration { return 4 * t.Latency }
+// tolerance is the tolerance of a time: the stack's ticks, and the link's delay.
+func (t *Trace) tolerance() time.Duration { return 4 * t.Latency }
 
 // ackTime is A. If the IUT has not stated it, it is the most that Table 5.5-1 allows.
 func (t *Trace) ackTime() time.Duration {
@@ -24,28 +24,28 @@ func (t *Trace) ackTime() time.Duration {
 	return cmp.Or(t.PICS.Timers.Acknowledgement, t.Table.A.Maximum)
 }
 
-// patience is the wait for an answer whose time is not what is being tested.
-func (t *Trace) patience() time.Duration {
+// answerTimer is the wait for an answer whose time is not what is being tested.
+func (t *Trace) answerTimer() time.Duration {
 	const generous = 10 * time.Second
-	return 4*t.ackTime() + generous + t.slack()
+	return 4*t.ackTime() + generous + t.tolerance()
 }
 
-// moment is a wait in which T1 does not expire.
-func (t *Trace) moment() time.Duration {
+// shortTimer is a wait in which T1 does not expire.
+func (t *Trace) shortTimer() time.Duration {
 	return max(t.Latency, min(t.PICS.Timers.T1Min/4, time.Second))
 }
 
-// quiet is the wait for an answer that must not come. It covers A where that costs no real time, no retransmission and no segment's lifetime.
-func (t *Trace) quiet() time.Duration {
+// noAnswerTimer is the wait for an answer that must not come. It covers A where that costs no real time, no retransmission and no segment's lifetime.
+func (t *Trace) noAnswerTimer() time.Duration {
 	if t.Real || t.latest((*connection).outstanding) != nil || t.segments[0].Unfinished() > 0 {
-		return t.moment()
+		return t.shortTimer()
 	}
-	return max(t.moment(), t.ackTime()+t.Latency)
+	return max(t.shortTimer(), t.ackTime()+t.Latency)
 }
 
 // longestT1 is the wait for a retransmission. It leaves room for a stack that exceeds its bound, which is for ATN6 to judge.
 func (t *Trace) longestT1() time.Duration {
-	return 4*max(t.PICS.Timers.T1Max, t.PICS.Timers.T1Initial) + t.slack()
+	return 4*max(t.PICS.Timers.T1Max, t.PICS.Timers.T1Initial) + t.tolerance()
 }
 
 // furtherT1 is the wait for a retransmission that must not come.
@@ -54,7 +54,7 @@ func (t *Trace) furtherT1() time.Duration {
 	if last := t.on.timeout; t.Real && last > 0 {
 		longest = min(longest, last*5/2)
 	}
-	return longest + t.slack()
+	return longest + t.tolerance()
 }
 
 // statedInactivity is I, and 0 if the IUT has neither announced, declared nor shown it.

@@ -165,7 +165,7 @@ func (t *Trace) indicate(c *connection, e Event) {
 		t.deliver(c, e.Data)
 	case iut.EventExpedited:
 		n := len(c.in.expeditedGiven)
-		t.holdOn(c, expeditedOnce, n < len(c.in.expedited) && bytes.Equal(e.Data, c.in.expedited[n]), c.lastSent,
+		t.checkOn(c, expeditedOnce, n < len(c.in.expedited) && bytes.Equal(e.Data, c.in.expedited[n]), c.lastSent,
 			"the user was given %d octets as expedited TSDU %d, which is not what the tester sent", len(e.Data), n+1)
 		c.in.expeditedGiven = append(c.in.expeditedGiven, e.Data)
 		c.given = append(c.given, delivery{e.Data, true})
@@ -175,7 +175,7 @@ func (t *Trace) indicate(c *connection, e Event) {
 
 func (t *Trace) deliver(c *connection, tsdu []byte) {
 	n := len(c.in.given)
-	t.holdOn(c, deliveredInOrder, n < len(c.in.tsdus) && bytes.Equal(tsdu, c.in.tsdus[n]), c.lastSent,
+	t.checkOn(c, deliveredInOrder, n < len(c.in.tsdus) && bytes.Equal(tsdu, c.in.tsdus[n]), c.lastSent,
 		"the user was given %d octets as TSDU %d, which is not what the tester sent", len(tsdu), n+1)
 	c.in.given = append(c.in.given, tsdu)
 	c.given = append(c.given, delivery{tsdu, false})

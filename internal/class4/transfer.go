@@ -39,7 +39,7 @@ func (l *lowerTester) unqueued() int {
 
 // awaitCredit waits for the window of the IUT to reach a DT. One that has closed it may reopen it only with the AK that W calls for.
 func (l *lowerTester) awaitCredit(c *connection, count int) bool {
-	wait := l.patience()
+	wait := l.answerTimer()
 	if !c.open() || count > c.in.inOrder && c.in.current.credit > 0 {
 		wait = 0
 	} else if !l.Real {
@@ -70,7 +70,7 @@ func (l *lowerTester) transmit() {
 			dt, _ := l.dt(count)
 			l.send(dt)
 		}
-		l.await(l.patience(), func() bool { return in.acknowledged >= min(to, max(in.current.upper(), from+1)) || c.ended })
+		l.await(l.answerTimer(), func() bool { return in.acknowledged >= min(to, max(in.current.upper(), from+1)) || c.ended })
 		if failures++; in.acknowledged > from {
 			failures = 0
 		}
@@ -89,7 +89,7 @@ func (l *lowerTester) expedite(data []byte) bool {
 
 func (l *lowerTester) awaitEA() bool {
 	c := l.on
-	return l.await(l.patience(), func() bool { return c.in.eas >= len(c.in.expedited) || c.ended }) && !c.ended
+	return l.await(l.answerTimer(), func() bool { return c.in.eas >= len(c.in.expedited) || c.ended }) && !c.ended
 }
 
 // acknowledgeable is as far as a receiver would acknowledge that has dropped what its reduced window leaves out.
@@ -120,15 +120,15 @@ func (l *lowerTester) receive(credit int) {
 			l.send(c.ak(out.acknowledgeable(), granted))
 		}
 		came := func() bool { return out.inOrder > out.current.lower || out.eas < len(out.eds) || c.ended }
-		if !came() && (out.complete() || !l.await(l.stall(), came)) {
+		if !came() && (out.complete() || !l.await(l.longestSendDelay(), came)) {
 			return
 		}
 	}
 }
 
-// stall is how long a sender may hold its data back. Before it uses a number again, that is up to L.
-func (t *Trace) stall() time.Duration {
-	wait := t.patience() + t.longestT1()
+// longestSendDelay is how long a sender may hold its data back. Before it uses a number again, that is up to L.
+func (t *Trace) longestSendDelay() time.Duration {
+	wait := t.answerTimer() + t.longestT1()
 	if t.wrapping() && !t.Real {
 		wait += t.longestFreeze()
 	}
