@@ -90,7 +90,7 @@ func (c *campaign) reach(ctx context.Context, t *tester.Tester) (tester.Trial, e
 			return trial, nil
 		}
 		// The class 4 suite has its own verdict on a stack that answers wrongly.
-		if c.onlyClass4() && !t.Timing.Real && role == roles[len(roles)-1] && slices.ContainsFunc(t.Results, spoke) {
+		if c.onlyClass4() && !t.Timing.Real && role == roles[len(roles)-1] && slices.ContainsFunc(t.Results, answeredAtAll) {
 			return trial, nil
 		}
 		c.noteSilence(t.Setup, role, results[0])

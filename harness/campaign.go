@@ -46,6 +46,8 @@ type campaign struct {
 
 	mu     sync.Mutex
 	played map[string]*played
+	// monitored holds the histories of the search that break a class 4 rule, by the id of that rule's scenario.
+	monitored map[string][]*tester.Recording
 	// live counts the scenarios that were played against the stack, and not from a journal.
 	live int
 	// searching is when the search began, and searched counts its histories.
@@ -57,6 +59,8 @@ type campaign struct {
 type played struct {
 	steps.Outcome
 	trials []*tester.Result
+	// histories is set for a class 4 scenario that has played generated ones.
+	histories *histories
 }
 
 func loadSuite(dir fs.FS, names []string) (features.Suite, error) {
@@ -85,7 +89,7 @@ func newCampaign(config Config, suite features.Suite, h header) (*campaign, erro
 	if err != nil {
 		return nil, err
 	}
-	c := &campaign{Config: config, suite: suite, journal: &journal{Header: h}, played: map[string]*played{}}
+	c := &campaign{Config: config, suite: suite, journal: &journal{Header: h}, played: map[string]*played{}, monitored: map[string][]*tester.Recording{}}
 	c.header = &c.journal.Header
 	if scenarios := suite.Scenarios(); len(c.applicable()) == 0 {
 		return nil, fmt.Errorf("nothing is selected: scenario %s does not apply because %s, and nor does any other that was asked for",
@@ -201,6 +205,9 @@ func (c *campaign) playLive(ctx context.Context, s features.Scenario, venue test
 		}
 	}
 	p, err := c.play(ctx, s, venue, nil)
+	if err == nil {
+		p, err = c.playHistories(ctx, s, venue, p)
+	}
 	if err != nil {
 		return err
 	}
@@ -219,20 +226,26 @@ func (c *campaign) playLive(ctx context.Context, s features.Scenario, venue test
 }
 
 func (c *campaign) play(ctx context.Context, s features.Scenario, venue tester.Venue, earlier []verdict.Clause) (*played, error) {
+	return c.playSeeded(ctx, s, venue, earlier, c.setup.Seed)
+}
+
+func (c *campaign) playSeeded(ctx context.Context, s features.Scenario, venue tester.Venue, earlier []verdict.Clause, seed uint64) (*played, error) {
 	t := &tester.Tester{Setup: c.setup, Venue: venue, Scenario: s.ID}
+	t.Seed = seed
 	var traces []*class4.Trace
 	if isClass4(s) && s.Has(features.Last) {
-		traces = c.traces()
+		t.Results, traces = c.monitoredTrials(s.ID)
+		traces = append(c.traces(), traces...)
 	}
 	outcome, err := steps.Play(ctx, s, steps.Stage{
 		Traces: traces,
 		Tester: t, Table: c.Table, Earlier: earlier, Narrowed: c.header.narrowed(), Search: c.journal.Search,
 	})
-	return &played{outcome, t.Results}, err
+	return &played{Outcome: outcome, trials: t.Results}, err
 }
 
 func (p *played) line(scenario string) line {
-	return line{Scenario: scenario, Trials: recordings(p.trials)}
+	return line{Scenario: scenario, Trials: recordings(p.trials), Histories: p.histories}
 }
 
 func recordings(trials []*tester.Result) []*tester.Recording {
@@ -248,6 +261,8 @@ func (c *campaign) finished() (lines []line) {
 	for _, s := range c.suite.Scenarios() {
 		if p := c.played[s.ID]; p != nil && !s.Has(features.Last) {
 			lines = append(lines, p.line(s.ID))
+		} else if kept := c.monitored[s.ID]; kept != nil {
+			lines = append(lines, line{Scenario: s.ID, Trials: kept})
 		}
 	}
 	return lines

@@ -37,6 +37,9 @@ func (c *campaign) class4Notes() (notes []string) {
 	if long := slices.DeleteFunc(scenarios, func(s features.Scenario) bool { return !s.Has(features.VirtualClock) }); c.header.Real && len(long) > 0 {
 		notes = append(notes, "In real time, what waits for I, W or L is left out: "+verdict.Count(len(long), "class 4 scenario")+".")
 	}
+	if note := c.historiesNote(); note != "" {
+		notes = append(notes, note)
+	}
 	if c.header.Echo {
 		notes = append(notes, "With no adapter, the class 4 scenarios that command or observe the stack's user do not apply.")
 	}
@@ -58,7 +61,8 @@ func (c *campaign) traces() (traces []*class4.Trace) {
 	return traces
 }
 
-func spoke(r *tester.Result) bool {
+// answeredAtAll reports whether the stack sent a TPDU in answer to a CR, or anything that is malformed.
+func answeredAtAll(r *tester.Result) bool {
 	return slices.ContainsFunc(r.Packets, func(p *tester.Packet) bool {
 		return p.FromIUT && (len(p.TPDUs) > 0 && r.Trial.Role() == tester.Responder || p.Remark == "malformed")
 	})

@@ -106,7 +106,7 @@ func (r *Result) Evidence() (Evidence, error) {
 	j := journal{Header: r.journal.Header, Search: r.journal.Search, Ending: r.journal.Ending}
 	j.Header.Calibration = lean(calibration, j.Header.Calibration)
 	for _, l := range r.journal.Scenarios {
-		j.Scenarios = append(j.Scenarios, line{Scenario: l.Scenario, Trials: lean(l.Scenario, l.Trials)})
+		j.Scenarios = append(j.Scenarios, line{Scenario: l.Scenario, Trials: lean(l.Scenario, l.Trials), Histories: l.Histories})
 	}
 	text, err := encodeLines(j.lines()...)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"slices"
 	"time"
 
 	"github.com/atnconform/atnconform/features"
@@ -15,6 +16,7 @@ import (
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/internal/class4"
 	"github.com/atnconform/atnconform/internal/search"
 	"github.com/atnconform/atnconform/internal/tasks"
 	"github.com/atnconform/atnconform/netem"
@@ -45,7 +47,7 @@ type Config struct {
 	Seed  uint64
 	Netem netem.Spec
 	// Search is how many generated histories to play on a virtual clock. 0 means DefaultSearch, and NoSearch none.
-	// In real time, 0 means none too.
+	// In real time, 0 means none too. Each class 4 scenario with a generated history plays one more for each 150.
 	Search int
 
 	// Link carries the NPDUs of a real-time stack. If it is nil, they travel on the adapter stream.
@@ -142,6 +144,9 @@ func configure(config Config) (*campaign, error) {
 	suite, err := loadSuite(config.Features, h.Suites)
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(suite.Scenarios(), isClass4) {
+		h.Class4Revision = class4.Revision
 	}
 	return newCampaign(config, suite, h)
 }

@@ -27,11 +27,12 @@ type journal struct {
 
 // line is one line of JSON: the header, the search, a scenario with its trials, or the ending.
 type line struct {
-	Header   *header             `json:"header,omitempty"`
-	Search   *search.Record      `json:"search,omitempty"`
-	Scenario string              `json:"scenario,omitempty"`
-	Trials   []*tester.Recording `json:"trials,omitempty"`
-	Ending   *ending             `json:"ending,omitempty"`
+	Header    *header             `json:"header,omitempty"`
+	Search    *search.Record      `json:"search,omitempty"`
+	Scenario  string              `json:"scenario,omitempty"`
+	Trials    []*tester.Recording `json:"trials,omitempty"`
+	Histories *histories          `json:"histories,omitempty"`
+	Ending    *ending             `json:"ending,omitempty"`
 }
 
 type header struct {
@@ -53,6 +54,8 @@ type header struct {
 	Configurable bool     `json:"configurable"`
 	// CLNP is the tester's header, unless that was the usual one.
 	CLNP *osi.Header `json:"clnp_header,omitempty"`
+	// Class4Revision is that of the class 4 method, if the run has such scenarios. The first revision wrote none.
+	Class4Revision int `json:"class4_revision,omitempty"`
 	// Search is the effort, and Private says that the feature files were the user's.
 	Search  int      `json:"search,omitempty"`
 	Private bool     `json:"private,omitempty"`

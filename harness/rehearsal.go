@@ -57,6 +57,7 @@ func (c *campaign) rehearse(ctx context.Context, plan planKind) (*rehearsal, err
 	r := &rehearsal{timetable: timetable{ends: map[string]time.Duration{}}, campaign: &campaign{
 		Config: Config{PICS: c.PICS, Table: c.Table, Netem: c.Netem, VerdictsOnly: true},
 		suite:  c.suite, journal: &journal{Header: h, Search: c.journal.Search}, played: maps.Clone(c.played), chains: c.chains,
+		monitored: map[string][]*tester.Recording{},
 	}}
 	r.header = &r.journal.Header
 	scale := clock.Scale(h.TimeScale)

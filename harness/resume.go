@@ -58,7 +58,8 @@ func (c *campaign) resume(ctx context.Context) error {
 	}
 	h.Started = was.Started
 	_ = c.calibrate(ctx, tester.Replay(was.Calibration)) // if this tester calibrates otherwise, its own calibration stands
-	if h.sameBuild(was) && h.Search == was.Search {
+	// What the class 4 rules found in a search is not in the checkpoint, so that search is played again.
+	if h.sameBuild(was) && h.Search == was.Search && len(c.ruleScenarios()) == 0 {
 		c.journal.Search = earlier.Search
 	}
 	for _, s := range c.pending() {
@@ -108,5 +109,11 @@ func (c *campaign) replay(ctx context.Context, s features.Scenario, j *journal) 
 	if i < 0 {
 		return nil, nil
 	}
-	return c.play(ctx, s, tester.Replay(j.Scenarios[i].Trials), nil)
+	l, seed := j.Scenarios[i], c.setup.Seed
+	if l.Histories != nil {
+		seed = seedOf(seed, l.Histories.Kept)
+	}
+	p, err := c.playSeeded(ctx, s, tester.Replay(l.Trials), nil, seed)
+	p.histories = l.Histories
+	return p, err
 }

@@ -19,6 +19,9 @@ func searchLast(a, b features.Scenario) int {
 
 // search plays the generated histories once, for all the scenarios that hold for any history.
 func (c *campaign) search(ctx context.Context, venue tester.Venue) (err error) {
+	if venue, err = c.monitoring(venue); err != nil {
+		return err
+	}
 	c.searching = c.clock.Now()
 	c.journal.Search, err = search.Run(ctx, c.setup, venue, search.Config{Histories: c.header.Search, Progress: func(played int) {
 		c.searched = played

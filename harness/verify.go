@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/atnconform/atnconform/features"
 	"github.com/atnconform/atnconform/harness/tester"
@@ -53,6 +54,11 @@ func (j *journal) verify(ctx context.Context, evidence Evidence, config Config) 
 			return nil, fmt.Errorf("scenario %s: %w", s.ID, err)
 		case p != nil:
 			c.played[s.ID] = p
+		}
+	}
+	for _, s := range c.ruleScenarios() {
+		if i := slices.IndexFunc(j.Scenarios, func(l line) bool { return l.Scenario == s.ID }); i >= 0 {
+			c.monitored[s.ID] = j.Scenarios[i].Trials
 		}
 	}
 	if missing := c.pending(); len(missing) > 0 && j.Ending.Stopped == "" {

@@ -109,6 +109,10 @@ func account(found audit.Result, replayed bool) []string {
 	if len(found.Unread) > 0 && !replayed {
 		lines = append(lines, "Not known to this build, and taken as the report reads them: "+inBrief(found.Unread, "; ")+".")
 	}
+	if found.Class4Histories > 0 {
+		lines = append(lines, fmt.Sprintf("Of the histories on which the class 4 rules were checked, those in the capture were judged again. Not checked, but taken "+
+			"from the journal: how many the class 4 suite generated (%d), and that those which were not kept broke no further rule.", found.Class4Histories))
+	}
 	return append(lines, searchAccount(found)...)
 }
 

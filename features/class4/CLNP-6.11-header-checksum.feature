@@ -38,6 +38,27 @@ Feature: CLNP-6.11 Header checksum
       | id | opened    |
       | 4  | initiated |
 
+  Scenario Outline: Both sums of the header checksum count, on a connection that it <opened>
+    Otherwise the stack tests only the first sum of the header checksum.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT with the second header sum wrong
+    Then the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 6  | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 7  | initiated |
+
   @id-5 @last
   Scenario: At all times, each NPDU of the IUT has a right header checksum, or none
     Then in every trial, each NPDU of the IUT has a right header checksum, or none
+
+  @id-8 @last
+  Scenario: At all times, no header checksum of the IUT has one octet of 0
+    Then in every trial, no header checksum of the IUT has one octet of 0

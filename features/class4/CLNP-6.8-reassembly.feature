@@ -1,6 +1,7 @@
 @class4 @shall
 Feature: CLNP-6.8 Reassembly
-  Segments are reassembled in any order. They are not held beyond the lifetime of their NPDU.
+  Segments with one source and one data unit identifier are reassembled in any order. They are not held beyond the
+  lifetime of their NPDU.
 
   Scenario Outline: Segments come as <order>, on a connection that it <opened>
     Otherwise the stack does not reassemble an NPDU.
@@ -62,21 +63,47 @@ Feature: CLNP-6.8 Reassembly
       | id | opened    |
       | 10 | initiated |
 
-  Scenario Outline: A segment comes long after the lifetime, on a connection that it <opened>
+  Scenario Outline: The segments of two sources have one identifier, on a connection that it <opened>
+    Otherwise the stack joins segments by their data unit identifier, whatever their source.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT with number 0, length 100, segments 1
+    And the tester sends a DT with number 0, length 100, segments 2 3, another NSAP, the identifier of the first NPDU
+    Then the user is given nothing
+    When the tester sends segments 2 3 of the first NPDU
+    Then the user has been given all that the tester sent
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 13 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 14 | initiated |
+
+  Scenario Outline: A segment comes <wait> s after others whose lifetime is <lifetime> s, on a connection that it <opened>
     Otherwise the stack holds segments beyond the lifetime of their NPDU.
 
     Given the IUT has <opened> a connection
-    When the tester sends a DT with length 100, segments 1 2
-    And 260 s pass
+    When the tester sends a DT with length 100, lifetime <lifetime>, segments 1 2
+    And <wait> s pass
     And the tester sends segment 3 of the first NPDU
     Then the user is given nothing
 
     @responder
     Examples:
-      | id | opened   |
-      | 11 | accepted |
+      | id | opened   | lifetime | wait |
+      | 15 | accepted | 2        | 12   |
+      | 16 | accepted | 20       | 35   |
 
     @initiator
     Examples:
-      | id | opened    |
-      | 12 | initiated |
+      | id | opened    | lifetime | wait |
+      | 17 | initiated | 2        | 12   |
+      | 18 | initiated | 20       | 35   |
+
+  @id-19 @last
+  Scenario: At all times, the IUT does not give two segmented NPDUs one identifier within their lifetime
+    Then in every trial, the IUT does not give two segmented NPDUs one identifier within their lifetime

@@ -61,3 +61,80 @@ Feature: TP4-12.2.1.1.3 Acknowledgement time
     Examples:
       | id | opened    |
       | 8  | initiated |
+
+  Scenario Outline: <which> DT is acknowledged within A, on a connection that it <opened>
+    Otherwise the stack acknowledges only its first DT within A.
+
+    Given the IUT has <opened> a connection
+    And the tester transfers 3 TSDUs of 4 octets
+    When the tester sends a DT with number <number>
+    Then the IUT sends an AK with number next within A
+
+    @responder
+    Examples:
+      | id | opened   | which       | number |
+      | 9  | accepted | A later     | 3      |
+      | 10 | accepted | A duplicate | 2      |
+
+    @initiator
+    Examples:
+      | id | opened    | which       | number |
+      | 11 | initiated | A later     | 3      |
+      | 12 | initiated | A duplicate | 2      |
+
+  Scenario Outline: A DT is acknowledged within A while data waits for credit, on a connection that it <opened>
+    Otherwise the stack holds its AK back until it can send a DT.
+
+    Given the IUT has <opened> a connection with credit 0
+    And the user sends "a"
+    When the tester sends a DT
+    Then the IUT sends an AK with number 1 within A
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 13 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 14 | initiated |
+
+  @id-15 @responder
+  Scenario: The DT that completes the handshake is acknowledged within A
+    Otherwise the stack acknowledges the third TPDU later than it has announced.
+
+    Given the user listens
+    And the tester sends a CR
+    And the IUT sends a CC
+    When the tester sends a DT
+    Then the IUT sends an AK with number 1 within A
+
+  Scenario Outline: A stream of DTs does not put the AK off, on a connection that it <opened>
+    Otherwise the stack restarts a short acknowledgement timer with each DT.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT
+    And 16% of A passes
+    And the tester sends a DT
+    And 16% of A passes
+    And the tester sends a DT
+    And 16% of A passes
+    And the tester sends a DT
+    And 16% of A passes
+    And the tester sends a DT
+    And 16% of A passes
+    And the tester sends a DT
+    And 16% of A passes
+    And the tester sends a DT
+    Then the IUT has sent an AK that acknowledges DT 0 within A
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 16 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 17 | initiated |

@@ -149,6 +149,7 @@ Feature: TP4-12.2.1.2 Retransmission
     Otherwise the stack repeats a DT that a reduced window leaves out, or forgets it.
 
     Given the IUT has <opened> a connection with <formats> formats
+    And T1 has been measured, if the clock is real
     And the user sends 24 TSDUs of 4 octets
     And the tester acknowledges all that comes
     And the user sends 2 TSDUs of 4 octets
@@ -171,3 +172,44 @@ Feature: TP4-12.2.1.2 Retransmission
       | id | opened    | formats  |
       | 17 | initiated | normal   |
       | 18 | initiated | extended |
+
+  Scenario Outline: An AK that acknowledges nothing does not start the count again, on a connection that it <opened>
+    Otherwise the stack never gives up on a DT while AKs come.
+
+    Given the IUT has <opened> a connection
+    And the user sends "a"
+    And the IUT sends a DT
+    Then the IUT sends its oldest DT N times in all, though AKs raise the credit
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 19 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 20 | initiated |
+
+  @two-copies
+  Scenario Outline: Only the DTs within a narrowed window are repeated, on a connection that it <opened>
+    Otherwise the stack repeats all its DTs, though the window now holds only one.
+
+    Given the IUT has <opened> a connection
+    And the user sends 24 TSDUs of 4 octets
+    And the tester acknowledges all that comes
+    And the user sends 4 TSDUs of 4 octets
+    Then provided that the IUT has 3 DTs outstanding
+    When the tester sends an AK with number edge+1, credit 1
+    Then the IUT sends a repeated DT with number edge when T1 expires
+    And the IUT sends no DT outside the window
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 21 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 22 | initiated |

@@ -111,3 +111,27 @@ Feature: TP4-12.2.2.2 Connection establishment in class 4
     Examples:
       | id | opened    |
       | 10 | initiated |
+
+  @initiator
+  Scenario Outline: <tpdu> does not confirm a CR
+    Otherwise the stack takes a connection as open with no CC.
+
+    Given the user connects
+    And the IUT sends a CR
+    When the tester sends <tpdu>
+    Then the user is not told that the connection is open
+
+    Examples:
+      | id | tpdu  |
+      | 11 | an AK |
+      | 12 | a DT  |
+
+  @id-13 @responder
+  Scenario: A duplicate CR is not the third TPDU
+    Otherwise the stack takes a duplicate CR as the acknowledgement of its CC.
+
+    Given the user listens
+    And the tester sends a CR
+    And the IUT sends a CC
+    When the tester sends a CR
+    Then the user is not told that the connection is open

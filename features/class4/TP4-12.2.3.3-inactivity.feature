@@ -81,3 +81,56 @@ Feature: TP4-12.2.3.3 Inactivity control
       | id | flaw             |
       | 11 | a wrong checksum |
       | 12 | another NSAP     |
+
+  @expedited
+  Scenario Outline: An EA restarts I, on a connection that it <opened>
+    Otherwise the stack does not restart I on each TPDU.
+
+    Given I is stated, or has been measured on a connection that the IUT <opened>
+    And the IUT has <opened> another connection with expedited data
+    When 60% of I passes
+    And the user expedites "a"
+    Then the IUT sends an ED
+    When the tester sends an EA
+    And 60% of I passes
+    Then the user is not told that the connection is released
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 15 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 16 | initiated |
+
+  Scenario Outline: Data that waits for credit does not restart I, on a connection that it <opened>
+    Otherwise the stack lets its own user keep a silent connection alive.
+
+    Given I is stated, or has been measured on a connection that the IUT <opened>
+    And the IUT has <opened> another connection with credit 0
+    When 60% of I passes
+    And the user sends "a"
+    Then the IUT releases the connection when I has passed
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 17 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 18 | initiated |
+
+  @id-19 @responder
+  Scenario: Silence ends a connection that a DT has opened
+    Otherwise the stack starts I only if an AK acknowledges its CC.
+
+    Given the user listens
+    And the tester sends a CR
+    And the IUT sends a CC
+    And the tester sends a DT
+    And the user is told that the connection is open
+    Then the IUT releases the connection when I has passed

@@ -185,6 +185,45 @@ Feature: TP4-12.2.3.4 Expedited data in class 4
       | id | opened    |
       | 26 | initiated |
 
+  @expedited
+  Scenario Outline: A duplicate ED is known across number 127, on a connection that it <opened>
+    Otherwise the stack compares ED numbers without regard to the modulus.
+
+    Given the IUT has <opened> a connection with expedited data
+    And the tester expedites 128 TSDUs of 2 octets
+    And the user has been given all that the tester sent
+    When the tester sends an ED with number 127
+    Then the IUT sends an EA with number 127
+    And the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 30 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 31 | initiated |
+
+  @expedited
+  Scenario Outline: All 31 bits of the number of an ED count, on a connection that it <opened>
+    Otherwise the stack reads only a part of an extended ED number.
+
+    Given the IUT has <opened> a connection with extended formats, expedited data
+    When the tester sends an ED with number 16777216
+    Then the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 32 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 33 | initiated |
+
   @id-27 @last
   Scenario: At all times, the EDs of the IUT count from 0 by 1, and carry its user's data
     Then in every trial, the EDs of the IUT count from 0 by 1, and carry its user's data

@@ -169,6 +169,45 @@ Feature: TP4-12.2.3.5 Resequencing
       | id | opened    |
       | 38 | initiated |
 
+  Scenario Outline: A duplicate DT is acknowledged across number 127, on a connection that it <opened>
+    Otherwise the stack takes a duplicate from before the wrap as a DT far ahead.
+
+    Given the IUT has <opened> a connection
+    And the tester transfers 128 TSDUs of 2 octets
+    When the tester sends a DT with number 127
+    Then the IUT sends an AK with number 128
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 40 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 41 | initiated |
+
+  Scenario Outline: A DT that was held is not delivered again when its number returns, on a connection that it <opened>
+    Otherwise the stack keeps an early DT after it has delivered it.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT with number 1
+    And the tester sends a DT with number 0
+    And the tester repeats its DTs until they are acknowledged
+    And the tester sends a DT with number 1
+    And the tester transfers 130 TSDUs of 2 octets
+    Then the user has been given all that the tester sent
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 42 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 43 | initiated |
+
   @id-39 @last
   Scenario: At all times, the IUT delivers only the tester's TSDUs, once and in order
     Then in every trial, the IUT delivers only the tester's TSDUs, once and in order

@@ -210,6 +210,24 @@ Feature: TP4-12.2.3.6 Explicit flow control
       | 32 | initiated | normal   |
       | 33 | initiated | extended |
 
+  Scenario Outline: A credit of 32768 is more than none, on a connection that it <opened>
+    Otherwise the stack takes an extended credit as a signed number.
+
+    Given the IUT has <opened> a connection with extended formats, credit 0
+    When the user sends "a"
+    And the tester sends an AK with credit 32768
+    Then the IUT sends a DT
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 36 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 37 | initiated |
+
   @id-34 @last
   Scenario: At all times, the IUT sends no DT outside the window
     Then in every trial, the IUT sends no DT outside the window

@@ -121,3 +121,51 @@ Feature: TP4-12.2.3.7 Sequencing of received AKs
     Examples:
       | id | opened    |
       | 14 | initiated |
+
+  @two-copies
+  Scenario Outline: AKs are ordered across number 127, on a connection that it <opened>
+    Otherwise the stack compares the numbers of AKs without regard to the modulus.
+
+    Given the IUT has <opened> a connection
+    And the user sends 126 TSDUs of 2 octets
+    And the tester acknowledges all that comes, with credit 4
+    And the user sends 12 TSDUs of 2 octets
+    Then provided that the IUT has 4 DTs outstanding
+    When the tester sends an AK with number edge+3, credit 2
+    And the tester sends an AK with number edge-2, credit 15
+    Then the IUT sends a repeated DT with number edge when T1 expires
+    And the IUT sends no DT outside the window
+    When the tester acknowledges all that comes
+    Then the tester has received all that the user sent
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 15 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 16 | initiated |
+
+  Scenario Outline: Subsequence number 256 follows 255, on a connection that it <opened>
+    Otherwise the stack reads only one octet of a subsequence number.
+
+    Given the IUT has <opened> a connection with credit 4
+    And the tester sends an AK with subsequence 255, credit 0
+    And the tester sends an AK with subsequence 0, credit 4
+    And the user sends "a"
+    Then provided that the IUT sends no DT
+    When the tester sends an AK with subsequence 256, credit 0
+    And the tester sends an AK with subsequence 256, credit 4
+    Then the IUT sends a DT
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 17 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 18 | initiated |

@@ -1,6 +1,6 @@
 @class4 @shall
 Feature: TP4-13.2.1 Length indicator
-  An LI of 255, or one that exceeds the NSDU, is a protocol error.
+  An LI of 255, one that exceeds the NSDU, and one that cuts the fixed part or a parameter short, is a protocol error.
 
   Scenario Outline: A DT with <fields> is not acted on, on a connection that it <opened>
     Otherwise the stack acts on a TPDU whose LI is invalid.
@@ -16,6 +16,8 @@ Feature: TP4-13.2.1 Length indicator
       | 1  | accepted | LI 255, length 300 |
       | 2  | accepted | LI 40              |
       | 3  | accepted | LI 3               |
+      | 7  | accepted | LI 0               |
+      | 8  | accepted | LI 7               |
 
     @initiator
     Examples:
@@ -23,3 +25,5 @@ Feature: TP4-13.2.1 Length indicator
       | 4  | initiated | LI 255, length 300 |
       | 5  | initiated | LI 40              |
       | 6  | initiated | LI 3               |
+      | 9  | initiated | LI 0               |
+      | 10 | initiated | LI 7               |

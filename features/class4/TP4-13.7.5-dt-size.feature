@@ -61,6 +61,24 @@ Feature: TP4-13.7.5 Size of the DT
       | 11 | initiated | one octet over the agreed size |
       | 12 | initiated | length 1000                    |
 
+  Scenario Outline: An extended DT with one octet over the agreed size is not acted on, on a connection that it <opened>
+    Otherwise the stack leaves the longer header of an extended DT out of its size.
+
+    Given the IUT has <opened> a connection with extended formats, size 128
+    When the tester sends a DT with one octet over the agreed size
+    Then the user is given nothing
+    And the IUT sends no AK with number 1
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 14 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 15 | initiated |
+
   @id-13 @last
   Scenario: At all times, each DT of the IUT fits the agreed size
     Then in every trial, each DT of the IUT fits the agreed size

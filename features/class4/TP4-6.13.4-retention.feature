@@ -156,3 +156,51 @@ Feature: TP4-6.13.4 Retention until acknowledgement
       | id | opened    | formats  |
       | 17 | initiated | normal   |
       | 18 | initiated | extended |
+
+  @expedited @two-copies
+  Scenario Outline: <answer> leaves the <other> outstanding, on a connection that it <opened>
+    Otherwise the stack takes the acknowledgement of one kind of data for that of both.
+
+    Given the IUT has <opened> a connection with expedited data
+    And the user sends "a"
+    And the IUT sends a DT
+    And the user expedites "b"
+    Then provided that the IUT sends an ED
+    When the tester sends <answer>
+    Then the IUT sends a repeated <other> when T1 expires
+
+    @responder
+    Examples:
+      | id | opened   | answer | other |
+      | 19 | accepted | an AK  | ED    |
+      | 20 | accepted | an EA  | DT    |
+
+    @initiator
+    Examples:
+      | id | opened    | answer | other |
+      | 21 | initiated | an AK  | ED    |
+      | 22 | initiated | an EA  | DT    |
+
+  @two-copies
+  Scenario Outline: A DT of the peer's acknowledges no DT, on a connection that it <opened>
+    Otherwise the stack stops repeating its DT when any TPDU comes.
+
+    Given the IUT has <opened> a connection
+    And the user sends "a"
+    And the IUT sends a DT
+    When the tester sends a DT
+    Then the IUT sends a repeated DT when T1 expires
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 23 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 24 | initiated |
+
+  @id-25 @last
+  Scenario: At all times, a further CR or CC of the IUT has the terms of the first
+    Then in every trial, a further CR or CC of the IUT has the terms of the first

@@ -201,6 +201,43 @@ Feature: TP4-6.17.3 Checksum
       | 40 | initiated | normal   |
       | 41 | initiated | extended |
 
+  Scenario Outline: A DR without the agreed checksum is not acted on, on a connection that it <opened>
+    Otherwise the stack accepts a DR that lacks the agreed checksum.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DR with no checksum
+    Then the IUT sends no DC
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 43 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 44 | initiated |
+
+  @expedited @two-copies
+  Scenario Outline: An EA without the agreed checksum is not acted on, on a connection that it <opened>
+    Otherwise the stack accepts an EA that lacks the agreed checksum.
+
+    Given the IUT has <opened> a connection with expedited data
+    And the user expedites "a"
+    And the IUT sends an ED
+    When the tester sends an EA with no checksum
+    Then the IUT sends a repeated ED or a DR or an ER when T1 expires
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 45 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 46 | initiated |
+
   @id-42 @last
   Scenario: At all times, each TPDU of the IUT has the checksum that applies
     Then in every trial, each TPDU of the IUT has the checksum that applies

@@ -50,6 +50,48 @@ Feature: TP4-6.18.2.3 Frozen references
     Then the IUT sends a CR
     And the IUT does not reuse a reference at once
 
+  @virtual-clock
+  Scenario Outline: The IUT has a new reference after it has given up, on a connection that it <opened>
+    Otherwise the stack does not freeze the reference of a connection that it has given up.
+
+    Given the IUT has <opened> a connection
+    And the user sends "a"
+    And the IUT sends a DT
+    Then provided that the IUT gives up
+    When the tester sends a DC
+    And the IUT has <opened> another connection
+    Then the IUT does not reuse a reference at once
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 9  | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 10 | initiated |
+
+  @virtual-clock
+  Scenario Outline: The IUT has a new reference after I has passed, on a connection that it <opened>
+    Otherwise the stack does not freeze the reference of a connection that fell silent.
+
+    Given the IUT has <opened> a connection
+    Then provided that the IUT releases the connection when I has passed
+    When the tester sends a DC
+    And the IUT has <opened> another connection
+    Then the IUT does not reuse a reference at once
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 11 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 12 | initiated |
+
   @id-8 @last
   Scenario: At all times, the IUT does not reuse a reference at once
     Then in every trial, the IUT does not reuse a reference at once

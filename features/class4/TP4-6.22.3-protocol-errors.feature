@@ -54,3 +54,43 @@ Feature: TP4-6.22.3 Treatment of protocol errors
       | id | opened    | formats  |
       | 15 | initiated | normal   |
       | 16 | initiated | extended |
+
+  @two-copies
+  Scenario Outline: All 31 bits of the number of an AK count, on a connection that it <opened>
+    Otherwise the stack reads only a part of the number in an extended AK.
+
+    Given the IUT has <opened> a connection with extended formats
+    And the user sends "a"
+    And the IUT sends a DT
+    When the tester sends an AK with number 16777217
+    Then the IUT sends a repeated DT with number 0 or a DR or an ER when T1 expires
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 17 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 18 | initiated |
+
+  @expedited @two-copies
+  Scenario Outline: An EA for an ED that was never sent is not acted on, on a connection that it <opened>
+    Otherwise the stack takes an EA that runs ahead of its EDs.
+
+    Given the IUT has <opened> a connection with expedited data
+    And the user expedites "a"
+    And the IUT sends an ED
+    When the tester sends an EA with number 1
+    Then the IUT sends a repeated ED or a DR or an ER when T1 expires
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 19 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 20 | initiated |

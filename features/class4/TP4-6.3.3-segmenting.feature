@@ -132,6 +132,27 @@ Feature: TP4-6.3.3 Segmenting and reassembling
       | id | opened    |
       | 16 | initiated |
 
+  Scenario Outline: A TSDU that a release cuts short is dropped, on a connection that it <opened>
+    Otherwise the stack delivers a part of a TSDU, or joins it to the data of its next connection.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT with EOT 0, data "ab"
+    And the tester sends a DR
+    Then the user is given nothing
+    When the IUT has <opened> another connection
+    And the tester sends a DT with data "on"
+    Then the user is given "on"
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 18 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 19 | initiated |
+
   @id-17 @last
   Scenario: At all times, the DTs of the IUT make up its user's TSDUs, and only the last of each is empty
     Then in every trial, the DTs of the IUT make up its user's TSDUs, and only the last of each is empty

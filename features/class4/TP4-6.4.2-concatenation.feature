@@ -113,6 +113,61 @@ Feature: TP4-6.4.2 Concatenation and separation
       | id | opened    |
       | 18 | initiated |
 
+  Scenario Outline: A DT follows an AK that has parameters, on a connection that it <opened>
+    Otherwise the stack does not separate TPDUs by their LI.
+
+    Given the IUT has <opened> a connection
+    When the tester sends an AK with subsequence 1, a confirmation and a DT with data "a"
+    Then the user is given "a"
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 20 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 21 | initiated |
+
+  @two-connections
+  Scenario Outline: One NSDU has TPDUs of both formats, on a connection that it <opened>
+    Otherwise the stack reads a whole NSDU in the format of its first TPDU.
+
+    Given the IUT has <opened> a connection with extended formats
+    And the IUT has <opened> another connection
+    When the tester sends an AK with the first connection and a DT with data "a"
+    Then the user is given "a"
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 22 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 23 | initiated |
+
+  @id-24 @two-connections @responder
+  Scenario: A CR follows an AK
+    Otherwise the stack does not take a CR from a concatenated NSDU.
+
+    Given the IUT has accepted a connection
+    When the user listens
+    And the tester sends an AK with the first connection and a CR
+    Then the IUT sends a CC
+
+  @id-25 @two-connections @initiator
+  Scenario: A CC follows an AK
+    Otherwise the stack does not take a CC from a concatenated NSDU.
+
+    Given the IUT has initiated a connection
+    And the user connects
+    And the IUT sends a CR
+    When the tester sends an AK with the first connection and a CC
+    Then the user is told that the connection is open
+
   @id-19 @last
   Scenario: At all times, the IUT concatenates AKs, EAs, ERs and DCs only from different connections
     Then in every trial, the IUT concatenates AKs, EAs, ERs and DCs only from different connections

@@ -27,6 +27,9 @@ Feature: TP4-6.5.4 Connection establishment
       | 9  | length 32                                                                                 |
       | 10 | parameter C4=01, parameter 87=0003, parameter C7=20                                       |
       | 11 | parameter 89=000400000000000400000000, parameter 88=FFFFFFFFFFFFFFFF, parameter 86=010107 |
+      | 42 | parameter C6=0D, no parameter C6                                                          |
+      | 43 | parameter F2=0044AA20                                                                     |
+      | 44 | length 32, 128 octets in all                                                              |
 
   @id-12 @responder
   Scenario: The IUT answers a CR without selectors
@@ -163,6 +166,35 @@ Feature: TP4-6.5.4 Connection establishment
     When the user connects
     Then the IUT sends a CR
     And the reference of the IUT is neither zero nor in use
+
+  @two-connections
+  Scenario Outline: A connection keeps its terms beside one with <terms>, on a connection that it <opened>
+    Otherwise the stack applies the terms of its latest connection to the others.
+
+    Given the IUT has <opened> a connection with size 128
+    And the IUT has <opened> another connection with <terms>
+    When the tester turns to the first connection
+    And the user sends 1 TSDU of 400 octets
+    And the tester acknowledges all that comes
+    Then the tester has received all that the user sent
+    And each DT of the IUT fits the agreed size
+    And each TPDU of the IUT has the checksum that applies
+    When the tester sends a DT with data "on"
+    Then the user is given "on"
+
+    @responder
+    Examples:
+      | id | opened   | terms               |
+      | 45 | accepted | size 256            |
+      | 46 | accepted | extended formats    |
+      | 47 | accepted | non-use of checksum |
+
+    @initiator
+    Examples:
+      | id | opened    | terms               |
+      | 48 | initiated | size 256            |
+      | 49 | initiated | extended formats    |
+      | 50 | initiated | non-use of checksum |
 
   @id-39 @last
   Scenario: At all times, the reference of the IUT is neither zero nor in use

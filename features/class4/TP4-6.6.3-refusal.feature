@@ -52,3 +52,12 @@ Feature: TP4-6.6.3 Connection refusal
       | 5  | a DR with SRC-REF 0, reason 2 |
       | 6  | a DR with reason 130          |
       | 7  | an ER with reason 3           |
+
+  @id-8 @responder
+  Scenario: The user listens on the start of the called selector
+    Otherwise the stack compares only a part of the called selector.
+
+    Given the user listens
+    When the tester sends a CR with a longer called selector
+    Then the IUT sends a DR or an ER
+    And the IUT sends no CC

@@ -48,6 +48,7 @@ Feature: TP4-6.7.5 Normal release
     Otherwise the stack goes on sending after a DR.
 
     Given the IUT has <opened> a connection
+    And T1 has been measured, if the clock is real
     And the user sends "a"
     And the IUT sends a DT
     When the tester sends a DR with reason 0
@@ -91,11 +92,12 @@ Feature: TP4-6.7.5 Normal release
     Otherwise the stack goes on sending after its own DR.
 
     Given the IUT has <opened> a connection
+    And T1 has been measured, if the clock is real
     And the user sends "a"
     And the IUT sends a DT
     And the user disconnects
     Then provided that the IUT sends a DR
-    When the tester sends an AK with number 0, credit 15
+    When the tester sends an AK with number edge, credit 15
     Then the IUT sends no DT or AK for a further T1
 
     @responder
@@ -182,3 +184,13 @@ Feature: TP4-6.7.5 Normal release
     Examples:
       | id | opened    |
       | 23 | initiated |
+
+  @id-24 @initiator
+  Scenario: After its DR the IUT does not acknowledge a duplicate CC
+    Otherwise the stack acts on a CC after its own DR.
+
+    Given the IUT has initiated a connection
+    And the user disconnects
+    And the IUT sends a DR
+    When the tester sends a CC
+    Then the IUT sends no AK

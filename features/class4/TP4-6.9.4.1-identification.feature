@@ -77,6 +77,11 @@ Feature: TP4-6.9.4.1 Identification of TPDUs
     Given the IUT has <opened> a connection
     And the user disconnects
     And the IUT sends a DR
+    Then provided that the IUT sends a repeated DR when T1 expires
+    When the tester sends a DC
+    And the IUT has <opened> another connection
+    And the user disconnects
+    Then provided that the IUT sends a DR
     When the tester sends a DC with a wrong checksum
     Then the IUT sends a repeated DR when T1 expires
 
@@ -110,3 +115,30 @@ Feature: TP4-6.9.4.1 Identification of TPDUs
     Then the user is not told that the connection is open
     When the tester sends a CC
     Then the user is told that the connection is open
+
+  Scenario Outline: A corrupted DT behind a sound AK is ignored, on a connection that it <opened>
+    Otherwise the stack tests the checksum of only the first TPDU in an NSDU.
+
+    Given the IUT has <opened> a connection
+    When the tester sends an AK and a DT with a wrong checksum
+    Then the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 19 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 20 | initiated |
+
+  @id-21 @responder
+  Scenario: A corrupted AK does not complete the handshake
+    Otherwise the stack takes a corrupted TPDU as the acknowledgement of its CC.
+
+    Given the user listens
+    And the tester sends a CR
+    And the IUT sends a CC
+    When the tester sends an AK with a wrong checksum
+    Then the user is not told that the connection is open

@@ -130,6 +130,11 @@ Feature: TP4-6.9.4.2 Association of TPDUs with connections
     Given the IUT has <opened> a connection
     And the user disconnects
     And the IUT sends a DR
+    Then provided that the IUT sends a repeated DR when T1 expires
+    When the tester sends a DC
+    And the IUT has <opened> another connection
+    And the user disconnects
+    Then provided that the IUT sends a DR
     When the tester sends a DC with <address>
     Then the IUT sends a repeated DR when T1 expires
 
@@ -195,3 +200,108 @@ Feature: TP4-6.9.4.2 Association of TPDUs with connections
     When the user listens
     And the tester sends a CR with SRC-REF first, another NSAP
     Then the IUT sends a CC with another NSAP
+
+  Scenario Outline: A DT from an NSAP with <difference> is ignored, on a connection that it <opened>
+    Otherwise the stack compares only a part of the NSAP.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT with <difference>
+    Then the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   | difference         |
+      | 37 | accepted | another area       |
+      | 38 | accepted | another N-selector |
+
+    @initiator
+    Examples:
+      | id | opened    | difference         |
+      | 39 | initiated | another area       |
+      | 40 | initiated | another N-selector |
+
+  Scenario Outline: An EA and a DC for no connection are not answered, on a connection that it <opened>
+    Otherwise the stack answers an EA or a DC that belongs to no connection.
+
+    Given the IUT has <opened> a connection
+    When the tester sends an EA with DST-REF unknown and a DC with DST-REF unknown
+    Then the IUT sends no DR or DC or ER or DR with DST-REF 0 or ER with DST-REF 0
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 41 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 42 | initiated |
+
+  Scenario Outline: A duplicate DC is ignored, on a connection that it <opened>
+    Otherwise the stack answers a DC for a released connection.
+
+    Given the IUT has <opened> a connection
+    And the user disconnects
+    And the IUT sends a DR
+    And the tester sends a DC
+    When the tester sends a DC
+    Then the IUT sends no DC or ER or DR with DST-REF 0 or ER with DST-REF 0
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 43 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 44 | initiated |
+
+  @expedited @two-copies
+  Scenario Outline: An EA from another NSAP is ignored, on a connection that it <opened>
+    Otherwise the stack lets another system acknowledge its ED.
+
+    Given the IUT has <opened> a connection with expedited data
+    And the user expedites "a"
+    And the IUT sends an ED
+    When the tester sends an EA with another NSAP
+    Then the IUT sends a repeated ED when T1 expires
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 45 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 46 | initiated |
+
+  @id-47 @initiator
+  Scenario: A DR from another NSAP refuses nothing
+    Otherwise the stack lets another system refuse its CR.
+
+    Given the user connects
+    And the IUT sends a CR
+    When the tester sends a DR with SRC-REF 0, reason 2, another NSAP
+    And the tester sends a CC
+    Then the user is told that the connection is open
+
+  @id-48 @initiator
+  Scenario: A CC from another NSAP gets a DR
+    Otherwise the stack does not answer a CC that belongs to no connection.
+
+    Given the user connects
+    And the IUT sends a CR
+    When the tester sends a CC with another NSAP
+    Then the IUT sends a DR with another NSAP
+
+  @id-49 @responder
+  Scenario: An AK from another NSAP does not complete the handshake
+    Otherwise the stack lets another system acknowledge its CC.
+
+    Given the user listens
+    And the tester sends a CR
+    And the IUT sends a CC
+    When the tester sends an AK with another NSAP
+    Then the user is not told that the connection is open

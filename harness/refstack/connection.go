@@ -113,7 +113,7 @@ func (c *connection) receiveOpen(t *osi.TPDU, covered []*Sent) {
 		c.rearm(len(covered) > 0)
 	}
 	c.restartIf(c.options.RestartOnTraffic && len(covered) > 0)
-	c.pump()
+	c.sendQueued()
 }
 
 // release ends the connection for its user at once, and repeats a DR until the peer confirms it.
@@ -125,7 +125,7 @@ func (c *connection) release(reason uint8) {
 	c.stop(drSent)
 	dr := c.tpdu(osi.DR)
 	dr.Reason = reason
-	c.control = c.launch(dr)
+	c.control = c.sendFirstCopy(dr)
 }
 
 func (c *connection) receiveDR(dr *osi.TPDU) {

@@ -53,8 +53,8 @@ func (c *connection) agree(t *osi.TPDU) {
 	_, c.inactivityAsked = t.Params.Inactivity()
 	c.timer.RemoteAck, _ = t.Params.AckTime()
 	// A peer that gives up sooner than W must hear from us sooner, with room for one lost AK.
-	if patience, _ := t.Params.Inactivity(); patience > 0 && patience <= c.windowTime {
-		c.windowTime = max(patience/3, time.Second)
+	if peerInactivity, _ := t.Params.Inactivity(); peerInactivity > 0 && peerInactivity <= c.windowTime {
+		c.windowTime = max(peerInactivity/3, time.Second)
 	}
 }
 
@@ -89,7 +89,7 @@ func (c *connection) offer(kind osi.Type, calling, called []byte) {
 	if !c.options.QuietInactivity && (kind == osi.CR || c.inactivityAsked) {
 		t.Params = t.Params.WithInactivity(c.options.Inactivity)
 	}
-	c.control = c.launch(t)
+	c.control = c.sendFirstCopy(t)
 }
 
 // completeHandshake opens the connection if this TPDU acknowledges its CR or CC.

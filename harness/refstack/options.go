@@ -70,7 +70,7 @@ type Options struct {
 	MTU, DTData int
 	// EmptyLastDT ends each TSDU with a DT that has no data.
 	EmptyLastDT bool
-	// SequenceReuse is how long a DT number of the normal format rests before it is used again.
+	// SequenceReuse is how long a DT number of the normal format stays unused before it is used again.
 	SequenceReuse time.Duration
 	// LastWait is added to T1 after the last transmission, as note 3 of 12.2.1.2 recommends.
 	LastWait time.Duration

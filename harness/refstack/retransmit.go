@@ -7,8 +7,8 @@ import (
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
-// launch sends the first copy of a TPDU that must be acknowledged.
-func (c *connection) launch(t osi.TPDU) *Sent {
+// sendFirstCopy sends the first copy of a TPDU that must be acknowledged.
+func (c *connection) sendFirstCopy(t osi.TPDU) *Sent {
 	if t.Type == osi.DT && c.options.Concatenate && c.ackDue != never {
 		c.transmit(c.ak(), t)
 	} else {
@@ -91,8 +91,8 @@ func (c *connection) rearm(progress bool) {
 
 func (c *connection) wake() time.Duration {
 	wake := min(c.ackDue, c.windowDue, c.inactiveAt)
-	if c.restUntil > 0 {
-		wake = min(wake, c.restUntil)
+	if c.numberFreeAt > 0 {
+		wake = min(wake, c.numberFreeAt)
 	}
 	for s := range c.timed {
 		wake = min(wake, s.Deadline)
@@ -115,9 +115,9 @@ func (c *connection) fireTimers() {
 	if len(expired) > 0 {
 		c.timeOut(expired)
 	}
-	if c.restUntil > 0 && c.restUntil <= now {
-		c.restUntil = 0
-		c.pump()
+	if c.numberFreeAt > 0 && c.numberFreeAt <= now {
+		c.numberFreeAt = 0
+		c.sendQueued()
 	}
 	if min(c.ackDue, c.windowDue) <= now {
 		c.transmit(c.ak())

@@ -19,14 +19,14 @@ type sender struct {
 	edge   uint32
 	ed     *Sent
 	nextED uint32
-	// lastAK is the latest AK that came in sequence, if heardAK.
-	lastAK  osi.FlowConfirmation
-	heardAK bool
+	// lastAK is the latest AK that came in sequence, if haveAK.
+	lastAK osi.FlowConfirmation
+	haveAK bool
 	// highestEdge is the furthest that the upper window edge has been.
 	highestEdge uint32
-	// usedAt holds when each number was last taken, and restUntil when the next is free, if it is not yet.
-	usedAt    map[uint32]time.Duration
-	restUntil time.Duration
+	// usedAt holds when each number was last taken, and numberFreeAt when the next is free, if it is not yet.
+	usedAt       map[uint32]time.Duration
+	numberFreeAt time.Duration
 }
 
 // queueOverhead is what a TSDU costs to queue apart from its octets, so that empty ones count too.
@@ -45,7 +45,7 @@ func (c *connection) send(tsdu []byte) error {
 	if len(tsdu) > maxTSDU {
 		return fmt.Errorf("a TSDU has at most %d MiB", maxTSDU>>20)
 	}
-	defer c.pump()
+	defer c.sendQueued()
 	return c.enqueue(&c.queue, tsdu)
 }
 
@@ -58,12 +58,12 @@ func (c *connection) expedite(tsdu []byte) error {
 	case len(tsdu) == 0 || len(tsdu) > maxExpedited:
 		return fmt.Errorf("an expedited TSDU has 1 to %d octets, not %d", maxExpedited, len(tsdu))
 	}
-	defer c.pump()
+	defer c.sendQueued()
 	return c.enqueue(&c.expeditedQueue, tsdu)
 }
 
-// pump sends what the windows allow. No new DT follows an ED until its EA, so none can overtake it.
-func (c *connection) pump() {
+// sendQueued sends what the windows allow. No new DT follows an ED until its EA, so none can overtake it.
+func (c *connection) sendQueued() {
 	if c.state != open {
 		return
 	}
@@ -71,29 +71,29 @@ func (c *connection) pump() {
 		ed := c.tpdu(osi.ED)
 		ed.Number, c.nextED = c.nextED, c.format.Add(c.nextED, 1)
 		ed.Data, _ = c.dequeue(&c.expeditedQueue, maxExpedited)
-		c.ed = c.launch(ed)
+		c.ed = c.sendFirstCopy(ed)
 	}
 	for c.ed == nil && len(c.queue) > 0 && len(c.flight) < c.window.Limit() {
 		dt := c.tpdu(osi.DT)
 		dt.Number = c.format.Add(c.edge, len(c.flight))
-		if !c.take(dt.Number) {
+		if !c.claimNumber(dt.Number) {
 			return
 		}
 		room := min(c.tpduSize-dt.HeaderLen(), cmp.Or(c.options.DTData, c.tpduSize))
 		if dt.Data, dt.EOT = c.dequeue(&c.queue, room); dt.EOT && len(dt.Data) > 0 && c.options.EmptyLastDT {
 			c.queue, c.queued, dt.EOT = slices.Insert(c.queue, 0, nil), c.queued+queueOverhead, false
 		}
-		c.flight = append(c.flight, c.launch(dt))
+		c.flight = append(c.flight, c.sendFirstCopy(dt))
 	}
 }
 
-// take reports whether a DT number has rested for long enough.
-func (c *connection) take(number uint32) bool {
+// claimNumber reports whether a DT number has been unused for long enough, and notes its use if so.
+func (c *connection) claimNumber(number uint32) bool {
 	if c.options.SequenceReuse == 0 || c.format == osi.Extended {
 		return true
 	}
 	if at, used := c.usedAt[number]; used && c.stack.now < at+c.options.SequenceReuse {
-		c.restUntil = at + c.options.SequenceReuse
+		c.numberFreeAt = at + c.options.SequenceReuse
 		return false
 	}
 	if c.usedAt == nil {
@@ -122,11 +122,11 @@ func (c *connection) receiveAK(ak *osi.TPDU) []*Sent {
 	if count < 0 || count > len(c.flight) {
 		return nil
 	}
-	heard := osi.FlowConfirmation{LowerEdge: ak.Number, Subsequence: ak.Params.Subsequence(), Credit: ak.Credit}
-	if count == 0 && c.heardAK && !c.supersedes(heard, ak) {
+	received := osi.FlowConfirmation{LowerEdge: ak.Number, Subsequence: ak.Params.Subsequence(), Credit: ak.Credit}
+	if count == 0 && c.haveAK && !c.supersedes(received, ak) {
 		return nil
 	}
-	c.lastAK, c.heardAK = heard, true
+	c.lastAK, c.haveAK = received, true
 	if upper := c.format.Add(ak.Number, int(ak.Credit)); c.format.Distance(c.highestEdge, upper) > 0 {
 		c.highestEdge = upper
 	}
@@ -142,14 +142,14 @@ func (c *connection) receiveAK(ak *osi.TPDU) []*Sent {
 
 // supersedes orders an AK against the last one with the same edge. It confirms
 // a repeat, and a window that opens or widens again, so that the peer can stop sending it.
-func (c *connection) supersedes(heard osi.FlowConfirmation, ak *osi.TPDU) bool {
+func (c *connection) supersedes(received osi.FlowConfirmation, ak *osi.TPDU) bool {
 	last := c.lastAK
-	newer := heard.Subsequence > last.Subsequence || heard.Subsequence == last.Subsequence && heard.Credit > last.Credit
+	newer := received.Subsequence > last.Subsequence || received.Subsequence == last.Subsequence && received.Credit > last.Credit
 	reduced := c.format.Distance(c.format.Add(last.LowerEdge, int(last.Credit)), c.highestEdge) > 0
 	_, confirming := ak.Params.FlowConfirmation()
-	if !confirming && (heard == last || newer && heard.Credit > last.Credit && (last.Credit == 0 || reduced)) {
+	if !confirming && (received == last || newer && received.Credit > last.Credit && (last.Credit == 0 || reduced)) {
 		confirmation := c.ak()
-		confirmation.Params = confirmation.Params.WithFlowConfirmation(heard)
+		confirmation.Params = confirmation.Params.WithFlowConfirmation(received)
 		c.transmit(confirmation)
 	}
 	return newer

@@ -83,8 +83,10 @@ func (c Case) runClass4(ctx context.Context) (Row, error) {
 	if err != nil {
 		return Row{}, err
 	}
+	// Each scenario plays one further history. There are hundreds of cases, each with a seed of its own.
+	const search = 1
 	result, err := harness.Run(ctx, harness.Config{
-		Open: iut.InProcess(c.Stack, stack.New), PICS: stack.PICS, Seed: c.Seed, Suites: []string{features.Class4Suite}, VerdictsOnly: true,
+		Open: iut.InProcess(c.Stack, stack.New), PICS: stack.PICS, Seed: c.Seed, Suites: []string{features.Class4Suite}, Search: search, VerdictsOnly: true,
 	})
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return Row{}, fmt.Errorf("reference:%s: %w", c.Stack, err)

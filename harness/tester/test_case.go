@@ -14,39 +14,40 @@ type TestCase struct {
 	Play              func(class4.Port, Seat) error
 }
 
-func (a TestCase) perform(s *session) error { return a.Play(testCasePort{s}, s.assigned) }
+func (a TestCase) perform(s *session) error { return a.Play(&testCasePort{session: s}, s.assigned) }
 
 // testCasePort records a session's port, in the stack's time.
-type testCasePort struct{ *session }
+type testCasePort struct {
+	*session
+	// latest is the time of the latest entry.
+	latest time.Duration
+}
 
-func (p testCasePort) Send(npdu []byte) (class4.Event, error) {
+func (p *testCasePort) Send(npdu []byte) (class4.Event, error) {
 	at, err := p.port.Send(npdu)
 	return p.event(Entry{Kind: Sent, At: at, NPDU: npdu}, err)
 }
 
-func (p testCasePort) Ask(r iut.Request) (class4.Event, error) {
+func (p *testCasePort) Ask(r iut.Request) (class4.Event, error) {
 	at, refusal, err := p.port.Ask(r)
 	return p.event(Entry{Kind: Asked, At: at, Name: string(r.Op), Conn: r.Conn, Data: r.Data, Text: refusal}, err)
 }
 
-func (p testCasePort) Wait(until time.Duration) (class4.Event, error) {
+func (p *testCasePort) Wait(until time.Duration) (class4.Event, error) {
 	return p.event(p.port.Wait(p.Timing.Scale.Wall(until)))
 }
 
-func (p testCasePort) EndStep() class4.Event {
-	var latest time.Duration
-	for _, e := range p.result.Recording.Entries {
-		latest = max(latest, e.At)
-	}
-	event, _ := p.event(Entry{Kind: stepEnded, At: latest}, nil) // only the port's errors come back
+func (p *testCasePort) EndStep() class4.Event {
+	event, _ := p.event(Entry{Kind: stepEnded, At: p.latest}, nil) // only the port's errors come back
 	return event
 }
 
-func (p testCasePort) event(entry Entry, err error) (class4.Event, error) {
+func (p *testCasePort) event(entry Entry, err error) (class4.Event, error) {
 	e, err := p.record(entry, err)
 	if e == nil {
 		return class4.Event{Kind: class4.Broke, Text: err.Error()}, err
 	}
+	p.latest = max(p.latest, e.At)
 	event := class4.Event{Kind: class4.Kind(e.Kind), At: p.Timing.Scale.Stack(e.At), Data: e.Data, Name: e.Name, Text: e.Text, Conn: e.Conn}
 	if e.Kind == Sent || e.Kind == Received {
 		event.Data, event.Frame = e.NPDU, &e.Frame

@@ -48,6 +48,8 @@ type Result struct {
 	// Kept counts the scenarios whose evidence is a history of the search. SetAside lists those whose history did not repeat.
 	Kept     int
 	SetAside []string
+	// Class4Histories counts those that the class 4 suite generated, by the journal.
+	Class4Histories int
 }
 
 type audit struct {

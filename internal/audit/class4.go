@@ -18,10 +18,7 @@ func (s *scenario) checkTestCase() error {
 		return err
 	}
 	if s.written.Has(features.Last) {
-		if len(s.stated.Trials) > 0 {
-			return errors.New("it has trials, and reads only those of other scenarios")
-		}
-		return s.agreesWith(testCase.Survey(s.traces()))
+		return s.checkRules(testCase)
 	}
 	if len(s.all) == 0 {
 		return errors.New("it has no trial")
@@ -33,10 +30,8 @@ func (s *scenario) checkTestCase() error {
 		if judged, err = testCase.Review(trace, s.eventsOf(t)); err != nil {
 			return err
 		}
-		for i, p := range t.packets {
-			p.tpdus, p.damaged = trace.Packets[i].TPDUs, false
-		}
-		t.timeouts, verdicts = nil, append(verdicts, judged.Verdict)
+		t.readAs(trace)
+		verdicts = append(verdicts, judged.Verdict)
 	}
 	if err := s.checkTrials(); err != nil {
 		return err
@@ -46,19 +41,41 @@ func (s *scenario) checkTestCase() error {
 			return errors.New("its last trial is not the only one that counts")
 		}
 	}
-	// In real time, a scenario is repeated until its verdict has proved itself.
-	tally := func(v verdict.Verdict) int {
+	// In real time a scenario is repeated, and its verdict needs a majority of the trials.
+	trialsWith := func(v verdict.Verdict) int {
 		return len(slices.DeleteFunc(slices.Clone(verdicts), func(other verdict.Verdict) bool { return other != v }))
 	}
 	switch {
 	case !s.journal.Real && len(s.all) > 1:
 		return errors.New("it was repeated on a virtual clock")
-	case judged.Verdict == verdict.Pass && s.stated.Verdict == verdict.Pass && tally(verdict.Pass) <= tally(s.written.Level.Breach()):
+	case judged.Verdict == verdict.Pass && s.stated.Verdict == verdict.Pass && trialsWith(verdict.Pass) <= trialsWith(s.written.Level.Breach()):
 		return errors.New("no more of its trials pass than fail")
-	case s.stated.Verdict == verdict.Inconclusive && tally(judged.Verdict) < len(verdicts):
+	case s.stated.Verdict == verdict.Inconclusive && trialsWith(judged.Verdict) < len(verdicts):
 		judged.Verdict = verdict.Inconclusive
 	}
 	return s.agreesWith(judged)
+}
+
+// checkRules judges the rules that hold at all times. The scenario's own trials are histories of the search that break one.
+func (s *scenario) checkRules(testCase *class4.TestCase) error {
+	traces := slices.Clone(s.traces())
+	for _, t := range s.all {
+		trace := s.traceOf(class4.SearchHistory, t, true)
+		t.readAs(trace)
+		traces = append(traces, trace)
+	}
+	if err := s.checkTrials(); err != nil {
+		return err
+	}
+	return s.agreesWith(testCase.Survey(traces))
+}
+
+// readAs takes a trial's TPDUs from its class 4 trace, which can also decode the invalid ones, and which times no T1.
+func (t *trial) readAs(trace *class4.Trace) {
+	for i, p := range t.packets {
+		p.tpdus, p.damaged = trace.Packets[i].TPDUs, false
+	}
+	t.timeouts = nil
 }
 
 func (s *scenario) agreesWith(judged class4.Result) error {
@@ -95,16 +112,23 @@ func (a *audit) traces() []*class4.Trace {
 		return a.traced
 	}
 	for _, written := range a.Suite.Scenarios() {
-		if trials := a.trials[written.ID]; written.Has(features.Class4) && len(trials) > 0 {
-			last := trials[len(trials)-1]
-			trace := a.newTrace(written.ID, last)
-			for _, e := range a.eventsOf(last) {
-				trace.Add(e)
-			}
-			a.traced = append(a.traced, trace)
+		if trials := a.trials[written.ID]; written.Has(features.Class4) && !written.Has(features.Last) && len(trials) > 0 {
+			// A scenario that cannot be read is objected to where it is checked.
+			testCase, err := class4.Read(written)
+			a.traced = append(a.traced, a.traceOf(written.ID, trials[len(trials)-1], err == nil && testCase.Generates()))
 		}
 	}
 	return a.traced
+}
+
+// traceOf follows a trial without regard to its steps.
+func (a *audit) traceOf(id string, t *trial, generated bool) *class4.Trace {
+	trace := a.newTrace(id, t)
+	trace.Generated = generated
+	for _, e := range a.eventsOf(t) {
+		trace.Add(e)
+	}
+	return trace
 }
 
 func (a *audit) newTrace(id string, t *trial) *class4.Trace {
@@ -112,7 +136,7 @@ func (a *audit) newTrace(id string, t *trial) *class4.Trace {
 	setup := a.Campaign.Setup
 	return class4.NewTrace(id, class4.Setting{
 		PICS: a.PICS, Table: a.Table, Real: a.journal.Real, Echo: a.journal.Echo, Latency: class4.Latency(a.PICS, span(setup.LinkDelay), span(setup.Jitter)),
-		Ref: t.Seat.Ref, NSAP: t.Seat.NSAP, IUTNSAP: t.Seat.IUTNSAP, IUTTSEL: t.Seat.IUTTSEL,
+		Ref: t.Seat.Ref, NSAP: t.Seat.NSAP, IUTNSAP: t.Seat.IUTNSAP, IUTTSEL: t.Seat.IUTTSEL, Revision: max(a.journal.Class4Revision, 1),
 	})
 }
 

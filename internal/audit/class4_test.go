@@ -7,6 +7,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/atnconform/atnconform/features"
 	"github.com/atnconform/atnconform/harness"
 	"github.com/atnconform/atnconform/harness/verdict"
 )
@@ -49,6 +50,21 @@ var _ = Describe("the audit of a class 4 report", func() {
 		Entry("of a rule that always holds", "one-beyond-credit", "TP4-12.2.3.6"),
 		Entry("of a timer", "no-inactivity", "TP4-12.2.3.3"),
 	)
+
+	It("accepts a rule that only a history of the search shows broken, and misses that history if it is taken out", func() {
+		const rule = "TP4-12.2.3.6/34"
+		a := run(reportOf("one-beyond-credit", harness.Config{Suites: []string{"atn6", "class4"}, Clauses: []string{"5.5.2.6.4.1/16", rule}, Search: 30}))
+		Expect(a.Mismatches).To(BeEmpty())
+		given, stated := a.verdictOn(rule)
+		Expect(given).To(Equal(verdict.Fail))
+		Expect(stated.Trials).To(HaveLen(1))
+
+		delete(a.trials, rule)
+		stated.Trials = nil
+		written := a.Suite.Scenarios()
+		_, err := a.checkScenario(written[slices.IndexFunc(written, func(s features.Scenario) bool { return s.ID == rule })], *stated, nil)
+		Expect(err).To(MatchError(ContainSubstring(`the report says "fail"`)))
+	})
 
 	It("notices a journal whose deliveries do not bear out a pass", func() {
 		files := class4Report("", "TP4-6.3.3")

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/clock"
+	"github.com/atnconform/atnconform/internal/class4"
 	"github.com/atnconform/atnconform/internal/suites"
 	"github.com/atnconform/atnconform/internal/version"
 )
@@ -74,14 +75,17 @@ type header struct {
 	Resumed      bool        `json:"resumed"`
 	Plan         string      `json:"plan"`
 	Calibration  []recording `json:"calibration"`
+	// Class4Revision is 0 for the first.
+	Class4Revision int `json:"class4_revision"`
 }
 
 type line struct {
-	Header   *header
-	Search   *search
-	Scenario string
-	Trials   []recording
-	Ending   *struct {
+	Header    *header
+	Search    *search
+	Scenario  string
+	Trials    []recording
+	Histories *struct{ Played, Kept int }
+	Ending    *struct {
 		Stopped string
 		Stderr  []string
 	}
@@ -135,12 +139,16 @@ func (a *audit) readJournal() error {
 		case l.Ending != nil:
 			j.stopped, j.stderr, ended = l.Ending.Stopped != "", l.Ending.Stderr, true
 		default:
-			j.lines = append(j.lines, l)
+			if j.lines = append(j.lines, l); l.Histories != nil {
+				a.Class4Histories += l.Histories.Played
+			}
 		}
 	}
 	switch {
 	case !ended:
 		return errors.New("the journal is cut short")
+	case j.Class4Revision < 0 || j.Class4Revision > class4.Revision:
+		return fmt.Errorf("the journal has revision %d of the class 4 method, and this version reads revisions 1 to %d", j.Class4Revision, class4.Revision)
 	case j.Format < 1 || j.Format > newestFormat:
 		return fmt.Errorf("the journal has format %d, and this version reads formats 1 to %d", j.Format, newestFormat)
 	}

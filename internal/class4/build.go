@@ -13,9 +13,11 @@ import (
 const (
 	usualSize   = 1024
 	usualCredit = 8
+	// testerAckTime is the A that the tester announces.
+	testerAckTime = time.Second
 )
 
-// selectors gives the tester's and the IUT's. They differ, so that an IUT which swaps them shows it.
+// selectors gives the transport selectors of the tester and of the IUT. They differ, so that a swap of the two is seen.
 func (t *Trace) selectors(c *connection) (testers, iuts []byte) {
 	testers = binary.BigEndian.AppendUint16(nil, c.ref)
 	if len(t.IUTTSEL) > 0 {
@@ -103,7 +105,9 @@ func (l *lowerTester) build(d description) osi.TPDU {
 	if tpdu.Params = slices.Concat(d.parameters(), without(tpdu.Params, d)); d.has("no checksum") {
 		tpdu.Checksums = 0
 	}
-	tpdu.Data = l.data(&tpdu, c, d)
+	if tpdu.Data = l.data(&tpdu, c, d); d.has("128 octets in all") {
+		padTo128(&tpdu)
+	}
 	return tpdu
 }
 
@@ -118,6 +122,9 @@ func (l *lowerTester) offer(tpdu *osi.TPDU, c *connection, d description) {
 	}
 	if d.has("another called selector") {
 		called = append(slices.Clone(called[:len(called)-1]), ^called[len(called)-1])
+	}
+	if d.has("a longer called selector") {
+		called = append(slices.Clone(called), 1)
 	}
 	if d.has("expedited data") {
 		options |= osi.UseExpedited
@@ -139,7 +146,15 @@ func (l *lowerTester) offer(tpdu *osi.TPDU, c *connection, d description) {
 	}
 	tick := max(l.PICS.Timers.Granularity, time.Millisecond)
 	power := byte(bits.Len(uint(d.number("size", size))) - 1)
-	tpdu.Params = osi.Params{}.With(osi.ParamTPDUSize, power).WithSelectors(calling, called).WithOptions(options).WithAckTime(max(time.Second.Truncate(tick), tick))
+	tpdu.Params = osi.Params{}.With(osi.ParamTPDUSize, power).WithSelectors(calling, called).WithOptions(options).WithAckTime(max(testerAckTime.Truncate(tick), tick))
+}
+
+// padTo128 adds an undefined parameter, which a CR may have.
+func padTo128(tpdu *osi.TPDU) {
+	const undefined, codeAndLength = 0xDD, 2
+	if room := longestCR - tpdu.HeaderLen() - len(tpdu.Data) - codeAndLength; room >= 0 {
+		tpdu.Params = tpdu.Params.With(undefined, make([]byte, room)...)
+	}
 }
 
 func (l *lowerTester) address(tpdu *osi.TPDU, d description) {
@@ -184,7 +199,7 @@ func (l *lowerTester) data(tpdu *osi.TPDU, c *connection, d description) []byte 
 	return l.payload(d.number("length", 0))
 }
 
-// payload is data that no other TSDU of the trial has. It starts with a letter, which no protocol analyser claims.
+// payload is random, so that TSDUs can be told apart. It starts with a letter, so that no protocol analyser decodes it as a higher layer.
 func (l *lowerTester) payload(length int) []byte {
 	const letters = 26
 	data := make([]byte, max(length, 0))

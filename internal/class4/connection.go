@@ -35,7 +35,7 @@ type connection struct {
 
 	toldOpen, toldReleased int
 	connectData            []byte
-	// given holds both kinds of TSDU, of which steps have accounted for the first few.
+	// given holds the TSDUs of both kinds that the user was given, and accounted counts those that steps have checked.
 	given     []delivery
 	accounted int
 
@@ -71,11 +71,13 @@ type outbound struct {
 	eds []*observed
 	eas int
 
-	// aks holds the tester's, after one that stands for its CR or CC. current is the latest in sequence.
+	// aks holds the windows that the tester has granted, from that of its CR or CC on. current is the latest in sequence.
 	aks     []window
 	current window
 	// edges holds the widest window that each AK leaves an IUT which does not use subsequence numbers.
 	edges []window
+	// akSegmented says that the latest AK came in segments.
+	akSegmented bool
 }
 
 // inbound is the flow from the tester to the IUT's user.
@@ -153,10 +155,13 @@ func (c *connection) open() bool { return c.cc != nil && !c.ended && (c.initiato
 
 // outstanding says that T1 may be running at the IUT.
 func (c *connection) outstanding() bool {
-	if c.ended {
-		return c.dr != nil && !c.confirmed
-	}
-	return c.handshake != nil && !c.open() || c.out.next > c.out.current.lower || len(c.out.eds) > c.out.eas
+	return c.dr != nil && !c.confirmed || c.handshakeOutstanding() || c.dataOutstanding()
+}
+
+func (c *connection) handshakeOutstanding() bool { return !c.ended && c.handshake != nil && !c.open() }
+
+func (c *connection) dataOutstanding() bool {
+	return !c.ended && (c.out.next > c.out.current.lower || len(c.out.eds) > c.out.eas)
 }
 
 // unwrap finds the count nearest to a known one that has a given sequence number.
@@ -180,7 +185,7 @@ func (o *outbound) grant(w window) {
 	}
 }
 
-// allows says whether a DT lies in a window that was still in force at some time.
+// allows says whether a DT lies in any window that has been in force since a time.
 func (o *outbound) allows(count int, since time.Duration) bool {
 	for i := len(o.edges) - 1; i >= 0; i-- {
 		if w := o.edges[i]; w.lower <= count && count < w.upper() {

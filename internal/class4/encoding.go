@@ -74,6 +74,9 @@ func (t *Trace) protected(o *observed) bool {
 		return false
 	case c == nil || c.cr == nil:
 		return t.latest(func(c *connection) bool { return c.checksum != osi.Fletcher }) != nil
+	case !t.firstRevision() && (c.cr.Class != class || o.Type == osi.CC && o.Class != class || c.cc != nil && c.cc.Class != class):
+		// Only class 4 has a checksum.
+		return true
 	case c.cc != nil:
 		// An IUT that has wrongly accepted an invalid CC is judged where that is tested.
 		return c.checksum == 0 || o.Checksums&c.checksum != 0
@@ -115,7 +118,7 @@ func parameterFlaw(tpdu *osi.TPDU) string {
 	return ""
 }
 
-// selectionFlaw holds a CC against tables 3 and 4.
+// selectionFlaw checks a CC against tables 3 and 4.
 func selectionFlaw(cr, cc *osi.TPDU) string {
 	unproposed := cc.Params.Options() &^ cr.Params.Options()
 	switch {

@@ -2,7 +2,7 @@
 //
 // Each step has two halves. The lower tester acts on a Port. The verdict is then read from the Trace, which
 // is made only of the events at that Port, so the audit can read it again from a capture and its journal.
-// Stored reports rest on that reading: a phrase keeps its meaning, and a new meaning takes a new phrase.
+// Stored reports rest on that reading: a new meaning takes a new phrase, and a new way to judge an old one takes a new Revision.
 package class4
 
 import (
@@ -51,6 +51,12 @@ type Port interface {
 	EndStep() Event
 }
 
+// Revision numbers the method by which this build plays and judges. A journal records it, so that its trials are judged again by the same.
+const Revision = 2
+
+// SearchHistory names the trace of a history of the search for faults of T1, which belongs to no scenario.
+const SearchHistory = "a history of the search"
+
 // Setting is what a verdict depends on besides the events.
 type Setting struct {
 	PICS  pics.PICS
@@ -62,7 +68,16 @@ type Setting struct {
 	// Ref is the first of the trial's references.
 	Ref                    uint16
 	NSAP, IUTNSAP, IUTTSEL []byte
+	// Generated says that the trial is a generated history.
+	Generated bool
+	// Revision is that of a stored trial. 0 means that of this build.
+	Revision int
 }
+
+func (s *Setting) firstRevision() bool { return s.Revision == 1 }
+
+// generated is false for the first revision, which judged a history as it did a script.
+func (s *Setting) generated() bool { return s.Generated && !s.firstRevision() }
 
 // Latency adds up what a packet needs to take effect.
 func Latency(p pics.PICS, roundTrip, jitter time.Duration) time.Duration {
@@ -79,11 +94,18 @@ func (s *Setting) ref(connection int) uint16 {
 	return ref
 }
 
-// otherNSAP is an NSAP that differs from another in one bit of its system identifier.
-func otherNSAP(nsap []byte) []byte {
+// The parts of an ATN address, by how far their last octet lies from its end.
+const (
+	selectorOctet = 1
+	systemOctet   = 2
+	areaOctet     = 9
+)
+
+// otherNSAP differs from an NSAP in one bit of one of its parts.
+func otherNSAP(nsap []byte, fromEnd int) []byte {
 	other := slices.Clone(nsap)
 	if len(other) > 0 {
-		other[max(len(other)-2, 0)] ^= 0x80
+		other[max(len(other)-fromEnd, 0)] ^= 0x80
 	}
 	return other
 }

@@ -13,8 +13,8 @@ import (
 
 func timerPhrases() []phrase {
 	return []phrase{
-		newPhrase(`the IUT sends its oldest (CR|CC|DR|DT|ED) N times in all`, "the IUT sends its oldest CR/CC/DR/DT/ED N times in all",
-			"Or fewer times, if I or the declared R runs out first", plain(sendsNTimes)),
+		newPhrase(`the IUT sends its oldest (CR|CC|DR|DT|ED) N times in all(, though AKs raise the credit)?`, "the IUT sends its oldest CR/CC/DR/DT/ED N times in all[, though AKs raise the credit]",
+			"Or fewer times, if I or the declared R runs out first. Such an AK follows each copy, and acknowledges nothing", plain(sendsNTimes)),
 		newPhrase(`the IUT has sent an AK that acknowledges DT 0 within A`, "the IUT has sent an AK that acknowledges DT 0 within A", "Counted from that DT",
 			plain(func([]string) step {
 				return step{what: "the first AK", expected: "one within A of DT 0", deadline: firstAKDue, observe: firstAK}
@@ -65,7 +65,7 @@ func (t *Trace) lastCopyAt() time.Duration {
 
 func sendsNTimes(g []string) step {
 	kind := tpduTypes[g[1]]
-	return step{
+	s := step{
 		what: "the transmissions of the " + g[1], expected: "N, as the PICS declares",
 		deadline: func(t *Trace) time.Duration {
 			last, copies := t.stimulus.at, t.copies(kind)
@@ -80,7 +80,7 @@ func sendsNTimes(g []string) step {
 		observe: func(t *Trace) observation {
 			c, copies, n := t.on, t.copies(kind), t.PICS.Timers.MaxTransmissions
 			o := observation{met: len(copies) == n, packets: copies, seen: fmt.Sprintf("%d, where N is %d", len(copies), n)}
-			// Copies that follow a release would be wrong too, so only a real clock stops there.
+			// A copy after the release would be a fault too, but waiting for one is worth the time only on a virtual clock.
 			o.settled = len(copies) > n || t.Real && c.ended && kind != osi.DR
 			if len(copies) > 0 && len(copies) < n && t.endedByIOrR(copies[0].At, kind) {
 				o.met, o.seen = true, o.seen+", and I or R ran out"
@@ -88,6 +88,21 @@ func sendsNTimes(g []string) step {
 			return o
 		},
 	}
+	if g[2] != "" {
+		s.wait = func(l *lowerTester, wait func()) {
+			for answered := 0; answered < l.PICS.Timers.MaxTransmissions && l.on.open(); answered = len(l.copies(kind)) {
+				came := func() bool { return len(l.copies(kind)) > answered || l.on.ended }
+				if !l.awaitUntil(func() time.Duration { return s.deadline(l.Trace) }, came) || l.on.ended {
+					break
+				}
+				l.raising = true
+				l.keepAlive(l.on)
+				l.raising = false
+			}
+			wait()
+		}
+	}
+	return s
 }
 
 // endedByIOrR says whether another timer may have ended the retransmissions.
@@ -103,7 +118,7 @@ func (t *Trace) endedByIOrR(first time.Duration, kind osi.Type) bool {
 	if inactivity := t.statedInactivity(c); inactivity > 0 && end-heard >= inactivity {
 		return true
 	}
-	// R is a bound, so it excuses a copy that would have come after it.
+	// A stack need not send a copy that would come after R.
 	next := t.lastCopyAt() + min(2*c.timeout, t.PICS.Timers.T1Max)
 	return t.PICS.Timers.Persistence > 0 && next-first > t.PICS.Timers.Persistence
 }

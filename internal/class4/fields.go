@@ -58,6 +58,7 @@ var fields = []field{
 	{name: "the ATN checksum", matches: is(func(o *observed) bool { return o.Checksums&osi.ATN32 != 0 })},
 	{name: "the user's selectors", meaning: "or none", expectedOnly: true, matches: hasSelectors},
 	{name: "another called selector", meaning: "one that nobody listens on"},
+	{name: "a longer called selector", meaning: "that of the listener, and one octet more"},
 	{name: "parameter", value: octets + `=` + octets + `{0,40}`, meaning: "in hexadecimal, before the usual ones", matches: func(_ *Trace, o *observed, v string) bool {
 		code, wanted, _ := strings.Cut(v, "=")
 		value, found := o.Params.Get(unhex(code)[0])
@@ -69,6 +70,7 @@ var fields = []field{
 	}},
 	{name: "parameters in reverse order", meaning: "the checksum first"},
 	{name: "number", value: counted, meaning: "`next` is the first not yet used; `edge` and `limit` are the lower and upper window edges", matches: hasNumber},
+	{name: "regardless of credit", meaning: "a DT does not wait for the window to reach it"},
 	{name: "subsequence", value: small, meaning: "as 12.2.3.8.2 asks, unless given"},
 	{name: "a confirmation", meaning: "of the other side's latest AK", matches: is(func(o *observed) bool {
 		_, confirms := o.Params.FlowConfirmation()
@@ -79,6 +81,7 @@ var fields = []field{
 	{name: "length", value: `\d{1,4}`, meaning: "that many octets of data"},
 	{name: "the agreed size", meaning: "data that fills the TPDU"},
 	{name: "one octet over the agreed size"},
+	{name: "128 octets in all", meaning: "an undefined parameter fills a CR"},
 	{name: "reason", value: `\d{1,3}`, meaning: "of a DR, or the cause of an ER"},
 	{name: "DST-REF", value: `0|unknown|another`, meaning: "`unknown` is none of the IUT's, and `another` none of the tester's", matches: hasDstRef},
 	{name: "SRC-REF", value: `0|another|own|first`, meaning: "`own` is the sender's on this connection, and `first` that on the first", matches: hasSrcRef},
@@ -92,10 +95,15 @@ var fields = []field{
 	{name: "checksum 0000", meaning: "which is wrong"},
 	{name: "a checksum octet", value: `00|FF`, meaning: "the data is chosen so that this is right"},
 	{name: "another NSAP", meaning: "in place of the tester's", matches: is(func(o *observed) bool { return o.elsewhere })},
+	{name: "another area", meaning: "in the tester's NSAP"},
+	{name: "another N-selector", meaning: "in the tester's NSAP"},
 	{name: "another destination", meaning: "in place of the IUT's NSAP"},
 	{name: "segments", value: `[1-3](?: [1-3])*`, meaning: "which of its NPDU's three segments are sent, in order"},
+	{name: "the identifier of the first NPDU", meaning: "of those that steps have cut"},
+	{name: "lifetime", value: `\d{1,2}`, meaning: "in seconds"},
 	{name: "no segmentation part"},
 	{name: "a wrong header checksum"},
+	{name: "the second header sum wrong"},
 	{name: "no header checksum"},
 	{name: "E/R", value: `[01]`},
 	{name: "congestion experienced"},
@@ -131,7 +139,7 @@ type fieldValue struct {
 
 var describing = regexp.MustCompile(`^(?:an? )?(?:(new|repeated) )?([A-Z]{2})(?: with (.+))?$`)
 
-// describe reads such as "a DT with number 1, EOT 0". expected says that it is the IUT's.
+// describe reads a text such as "a DT with number 1, EOT 0". expected says that it is the IUT's.
 func describe(text string, expected bool) (description, error) {
 	g := describing.FindStringSubmatch(text)
 	if g == nil || tpduTypes[g[2]] == 0 || g[1] != "" && !expected {

@@ -10,17 +10,22 @@ import (
 
 // transitTime is how long a TPDU of the IUT's may have been under way when one of the tester's arrived.
 func (t *Trace) transitTime() time.Duration {
-	if !t.Real {
-		return 0
+	switch {
+	case t.Real:
+		return t.tolerance()
+	case t.generated() && t.PICS.Timers.Granularity > time.Millisecond:
+		// A stack may read its packets only at its next tick. A script waits for that, and a history does not.
+		return t.Latency
 	}
-	return t.tolerance()
+	return 0
 }
 
 func (t *Trace) trackDT(c *connection, o *observed) {
 	out, p := &c.out, o.packet
 	o.count = c.unwrap(o.Number, out.next)
 	t.checkOn(c, dtFits, len(o.octets) <= c.size, p, "%v has %d octets, and %d were agreed", o, len(o.octets), c.size)
-	if n := len(out.edges); n > 0 {
+	// An IUT that cannot reassemble repeats a DT whose AK came in segments, which is for the scenarios of CLNP to fail.
+	if n := len(out.edges); n > 0 && (!t.generated() || !out.akSegmented || out.dts[o.count] == nil) {
 		w := out.edges[n-1]
 		t.checkOn(c, withinWindow, out.allows(o.count, p.At-t.transitTime()), p, "%v was sent with the lower edge at %d and a credit of %d", o, c.number(w.lower), w.credit)
 	}
@@ -109,8 +114,8 @@ func subsequenceFits(last, w window) bool {
 func (t *Trace) confirmable(c *connection, f osi.FlowConfirmation) bool {
 	out := &c.out
 	candidates := out.aks
-	if !t.Real {
-		// Without subsequence numbers, it is any with the highest number.
+	if t.transitTime() == 0 {
+		// An IUT that does not use subsequence numbers may have taken any AK with the highest number as the latest.
 		candidates = slices.DeleteFunc(slices.Clone(out.aks), func(w window) bool { return w.lower != out.current.lower })
 		inTurn := slices.IsSortedFunc(candidates, func(a, b window) int { return a.credit - b.credit })
 		if inTurn && out.current.subsequence == 0 {

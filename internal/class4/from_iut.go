@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
 )
@@ -12,7 +13,7 @@ import (
 // routingProtocols are ES-IS, IS-IS and IDRP, which a stack may send at any time.
 var routingProtocols = []byte{0x82, 0x83, 0x85}
 
-// fromIUT follows an NPDU of the IUT's, and holds it against the rules.
+// fromIUT follows an NPDU of the IUT's, and checks it against the rules.
 func (t *Trace) fromIUT(p *Packet, octets []byte) {
 	if len(octets) > 0 && slices.Contains(routingProtocols, octets[0]) {
 		p.Remark = "routing PDU"
@@ -25,7 +26,7 @@ func (t *Trace) fromIUT(p *Packet, octets []byte) {
 		p.Remark = "malformed"
 		return
 	}
-	t.checkHeader(p, &npdu, len(octets))
+	t.checkHeader(p, &npdu, octets)
 	if npdu.Type != osi.Data {
 		p.Remark = "NPDU with no data for the tester"
 		return
@@ -44,7 +45,7 @@ func (t *Trace) fromIUT(p *Packet, octets []byte) {
 	}
 }
 
-func (t *Trace) checkHeader(p *Packet, npdu *osi.NPDU, length int) {
+func (t *Trace) checkHeader(p *Packet, npdu *osi.NPDU, octets []byte) {
 	if npdu.Type == osi.ErrorReport {
 		t.reports = append(t.reports, p)
 	}
@@ -52,8 +53,32 @@ func (t *Trace) checkHeader(p *Packet, npdu *osi.NPDU, length int) {
 	t.check(congestionClear, npdu.Type != osi.Data || !npdu.CongestionExperienced(), p, "an NPDU has congestion experienced set")
 	t.check(headerValid, npdu.Inactive || npdu.Lifetime > 0, p, "an NPDU has a lifetime of 0")
 	if most := t.PICS.MaxNPDUSize; most > 0 {
-		t.check(npduFits, length <= most, p, "an NPDU has %d octets, and the PICS allows %d", length, most)
+		t.check(npduFits, len(octets) <= most, p, "an NPDU has %d octets, and the PICS allows %d", len(octets), most)
 	}
+	if !npdu.Inactive {
+		x, y := octets[headerChecksumAt], octets[headerChecksumAt+1]
+		t.check(noZeroChecksumOctet, (x == 0) == (y == 0), p, "an NPDU has the header checksum %02X%02X", x, y)
+	}
+	if npdu.MoreSegments && npdu.Offset == 0 {
+		t.checkIdentifier(p, npdu)
+	}
+}
+
+// firstSegment is that of an NPDU of the IUT's.
+type firstSegment struct {
+	npdu    osi.NPDU
+	expires time.Duration
+}
+
+// checkIdentifier takes an NPDU with the same first segment as a duplicate that the network has made.
+func (t *Trace) checkIdentifier(p *Packet, npdu *osi.NPDU) {
+	earlier, used := t.firstSegments[npdu.UnitID]
+	used = used && p.At+t.tolerance() < earlier.expires && bytes.Equal(earlier.npdu.Dst, npdu.Dst)
+	t.check(identifiersDiffer, !used || bytes.Equal(earlier.npdu.Data, npdu.Data), p, "two NPDUs have the data unit identifier %d", npdu.UnitID)
+	if t.firstSegments == nil {
+		t.firstSegments = map[uint16]firstSegment{}
+	}
+	t.firstSegments[npdu.UnitID] = firstSegment{*npdu, p.At + npdu.Lifetime}
 }
 
 func (t *Trace) iutTPDU(p *Packet, octets []byte, npdu *osi.NPDU) *observed {
@@ -134,13 +159,18 @@ func (t *Trace) repeat(c *connection, o *observed) {
 }
 
 func (t *Trace) trackHandshake(c *connection, o *observed) {
-	if c.handshake != nil {
+	if first := c.handshake; first != nil {
+		if o.SrcRef == first.SrcRef {
+			same := o.Class == first.Class && o.Format == first.Format && o.Params.TPDUSize() == first.Params.TPDUSize() && o.Params.Options() == first.Params.Options()
+			t.checkOn(c, handshakeCopied, same, o.packet, "the %v has another class, format, size or option than its first copy", o)
+		}
 		t.repeat(c, o)
 		return
 	}
 	t.check(referenceFree, o.SrcRef != 0, o.packet, "the %v has SRC-REF 0", o)
 	if user := t.latest(func(other *connection) bool { return other.handshake != nil && other.iutRef == o.SrcRef }); user != nil {
-		t.checkOn(user, referenceFree, user.ended, o.packet, "the %v has the reference of a connection that is not released", o)
+		// In a history, a responder has time to give up on its CC, which it may do without a word.
+		t.checkOn(user, referenceFree, user.ended || t.generated() && !user.open(), o.packet, "the %v has the reference of a connection that is not released", o)
 		t.check(referenceFrozen, !user.ended || o.packet.At-user.endedAt >= t.leastFreeze(), o.packet,
 			"the %v has the reference of a connection that was released %s before", o, seconds(o.packet.At-user.endedAt))
 	} else if t.latest(func(other *connection) bool { return other.handshake != nil && other.ended }) != nil {

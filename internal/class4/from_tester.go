@@ -17,6 +17,10 @@ func (t *Trace) fromTester(p *Packet, octets []byte) {
 		t.markInvalid(p, "NPDU to be discarded")
 		return
 	}
+	if npdu.Type != osi.Data {
+		p.Remark = "error report"
+		return
+	}
 	nsdu, whole, err := t.segments[0].Add(&npdu)
 	if err != nil || !whole {
 		p.Remark = "segment"
@@ -34,6 +38,14 @@ func (t *Trace) markInvalid(p *Packet, remark string) {
 		if c != nil {
 			c.afterInvalid = true
 		}
+	}
+}
+
+// markDiscardable is for a TPDU that the IUT must discard, and may not take as a protocol error.
+// The rules go on being checked in a history, which has many such TPDUs.
+func (t *Trace) markDiscardable(p *Packet, remark string) {
+	if p.Remark = remark; !t.generated() {
+		t.markInvalid(p, remark)
 	}
 }
 
@@ -55,9 +67,9 @@ func (t *Trace) testerTPDU(p *Packet, octets []byte, npdu *osi.NPDU) {
 	case !bytes.Equal(npdu.Src, t.NSAP):
 		t.markInvalid(p, "from another NSAP")
 	case tpdu.Verify(npdu.Dst, npdu.Src) != nil:
-		t.markInvalid(p, "wrong checksum")
+		t.markDiscardable(p, "wrong checksum")
 	case c == nil:
-		t.markInvalid(p, "for no connection")
+		t.markDiscardable(p, "for no connection")
 	case kind == osi.CR && c.cr == nil:
 		c.cr, c.lastSent, c.afterInvalid = &tpdu, p, len(tpdu.Data) > 0
 		c.out.grant(window{at: p.At, credit: int(tpdu.Credit)})
@@ -65,7 +77,9 @@ func (t *Trace) testerTPDU(p *Packet, octets []byte, npdu *osi.NPDU) {
 		t.markInvalid(p, "invalid")
 	default:
 		c.lastSent = p
-		t.follow(c, &tpdu, p)
+		if t.follow(c, &tpdu, p); kind == osi.AK {
+			c.out.akSegmented = npdu.IsSegment()
+		}
 	}
 }
 

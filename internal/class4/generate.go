@@ -7,26 +7,13 @@ import (
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
-// recent is how far back the network reaches for a duplicate. Numbers must not have come round since.
+// recent bounds the age of a duplicate, in DTs, so that the IUT cannot take its number for a new one.
 const recent = 20
 
 // generate plays a random history of a lawful peer, a user, and a network that loses, repeats, reorders and perhaps damages.
 func (l *lowerTester) generate(length int, damaging bool) {
-	const mostTimeouts = 2
-	c, timeouts := l.on, 0
-	moves := []func(){
-		l.userSends, l.userSends, l.userExpedites,
-		l.sendSomeDT, l.sendSomeDT, l.sendSomeDT, l.sendSomeDT, l.repeatDT, l.sendSomeED,
-		l.acknowledgeSome, l.acknowledgeSome, l.acknowledgeSome, l.acknowledgeED, l.repeatAK, l.repeatHandshake,
-		func() {
-			if timeouts < mostTimeouts && l.awaitTimeout() {
-				timeouts++
-			}
-		},
-	}
-	if damaging {
-		moves = append(moves, l.sendDamaged, l.sendDamaged)
-	}
+	c, moves := l.on, l.drawMoves(damaging)
+	l.approachWrap()
 	for range length {
 		if !c.open() {
 			return
@@ -37,8 +24,71 @@ func (l *lowerTester) generate(length int, damaging bool) {
 			l.acknowledgeBeforeT1()
 		}
 	}
+	// Whatever moves were drawn, data goes both ways.
+	l.userSends()
+	l.queue(l.payload(l.someLength()), c.size)
 	l.receive(osi.Normal.MaxCredit())
+	if c.in.eas < len(c.in.expedited) {
+		l.awaitEA()
+	}
 	l.transmit()
+}
+
+// drawMoves gives each move a weight of its own in each history. A fault that needs many of one move, or none of another, then has its turn.
+func (l *lowerTester) drawMoves(damaging bool) (moves []func()) {
+	const mostTimeouts, widestReach = 2, 15
+	timeouts, reach := 0, 2+l.random.IntN(widestReach-1)
+	draw := func(least, most int, move func()) {
+		moves = append(moves, slices.Repeat([]func(){move}, least+l.random.IntN(most-least+1))...)
+	}
+	draw(1, 4, l.userSends)
+	draw(1, 6, func() { l.sendSomeDT(reach) })
+	draw(1, 4, l.acknowledgeSome)
+	for _, move := range []func(){l.userExpedites, l.acknowledgeED, l.sendSomeED, l.repeatDT, l.repeatAK, l.repeatHandshake} {
+		draw(0, 2, move)
+	}
+	draw(0, 1, func() {
+		if timeouts < mostTimeouts && l.awaitTimeout() {
+			timeouts++
+		}
+	})
+	if !l.Real {
+		draw(0, 1, l.idle)
+	}
+	if damaging {
+		draw(2, 3, l.sendDamaged)
+	}
+	return moves
+}
+
+// approachWrap starts some histories a few DTs before the numbers of the normal format wrap, in one direction or in both.
+func (l *lowerTester) approachWrap() {
+	const oneIn, near = 5, 12
+	if l.Real || l.on.format != osi.Normal {
+		return
+	}
+	count := func() int { return int(osi.Normal.Modulus()) - 1 - l.random.IntN(near) }
+	if l.random.IntN(oneIn) == 0 {
+		for range count() {
+			l.queue(l.payload(1), 1)
+		}
+		l.transmit()
+	}
+	if l.random.IntN(oneIn) == 0 {
+		for n := count(); n > 0 && l.ask(l.on, iut.Request{Op: iut.OpSend, Data: l.payload(1)}); n-- {
+			if n%usualCredit == 1 {
+				l.receive(osi.Normal.MaxCredit())
+			}
+		}
+	}
+}
+
+// idle lets a delayed AK come, if T1 is not running.
+func (l *lowerTester) idle() {
+	c := l.on
+	if !c.outstanding() {
+		l.await(l.ackTime(), c.outstanding)
+	}
 }
 
 func (l *lowerTester) someLength() int {
@@ -64,10 +114,15 @@ func (l *lowerTester) userExpedites() {
 	}
 }
 
-func (l *lowerTester) sendSomeDT() {
-	const reach = 4
-	in := &l.on.in
-	count := in.inOrder + max(0, l.random.IntN(reach+1)-1)
+// sendSomeDT sends the next DT or one of those after it, now and then behind an AK in the same NSDU.
+func (l *lowerTester) sendSomeDT(reach int) {
+	const concatenatedOneIn = 6
+	c := l.on
+	in := &c.in
+	count := in.inOrder
+	if l.random.IntN(3) > 0 {
+		count += l.random.IntN(reach)
+	}
 	if count >= in.current.upper() {
 		count = in.acknowledged
 	}
@@ -77,8 +132,11 @@ func (l *lowerTester) sendSomeDT() {
 	for l.unqueued() <= count {
 		l.queue(l.payload(l.someLength()), l.on.size/(1+l.random.IntN(2)))
 	}
-	dt, _ := l.dt(count)
-	l.send(dt)
+	if dt, _ := l.dt(count); l.random.IntN(concatenatedOneIn) == 0 {
+		l.send(c.ak(c.out.acknowledgeable(), c.out.current.credit), dt)
+	} else {
+		l.send(dt)
+	}
 }
 
 func (l *lowerTester) repeatDT() {
@@ -103,6 +161,9 @@ func (l *lowerTester) sendSomeED() {
 
 func (l *lowerTester) acknowledgeSome() {
 	credits := []int{0, 1, 1, 2, 3, 5, 8, 15}
+	if l.on.format == osi.Extended {
+		credits = append(credits, 16, 256)
+	}
 	out := &l.on.out
 	lower := out.acknowledgeable()
 	if lower > out.current.lower && l.random.IntN(2) == 0 {
@@ -145,12 +206,12 @@ func (l *lowerTester) sendDamaged() {
 	l.pause(0)
 }
 
-// awaitTimeout lets T1 expire once, if that is safe.
+// awaitTimeout lets T1 expire once, unless the IUT might then give up.
 func (l *lowerTester) awaitTimeout() bool {
 	c := l.on
 	out, before := &c.out, len(l.received)
 	timed := out.next > out.current.lower && out.current.credit > 0 || out.eas < len(out.eds)
-	// A copy that a duplicate has drawn counts towards N, so the next expiry might be the last.
+	// A copy that answered a duplicate may have counted towards N.
 	repeated := slices.ContainsFunc(l.received, func(o *observed) bool {
 		return o.repeated && (o.Type == osi.DT && o.count >= out.current.lower || o.Type == osi.ED && o.count >= out.eas)
 	})
@@ -169,7 +230,7 @@ func (l *lowerTester) awaitTimeout() bool {
 	return true
 }
 
-// acknowledgeBeforeT1 is for a real clock, on which T1 runs while the moves are made.
+// acknowledgeBeforeT1 keeps the IUT from giving up on a real clock, where T1 runs while the moves are made.
 func (l *lowerTester) acknowledgeBeforeT1() {
 	out := &l.on.out
 	stale := func(o *observed) bool { return o != nil && l.now-o.packet.At > l.PICS.Timers.T1Min/2 }
@@ -180,8 +241,10 @@ func (l *lowerTester) acknowledgeBeforeT1() {
 
 func (l *lowerTester) acknowledgeAll() {
 	c := l.on
-	for end := c.out.inOrder; c.out.current.lower < end && c.open() && l.err == nil; {
-		l.send(c.ak(c.out.acknowledgeable(), osi.Normal.MaxCredit()))
+	for end := c.out.inOrder; c.out.current.lower < end && c.open(); {
+		if !l.acknowledge(c.ak(c.out.acknowledgeable(), osi.Normal.MaxCredit())) {
+			return
+		}
 	}
 	if c.out.eas < len(c.out.eds) {
 		l.send(c.ea())

@@ -19,14 +19,17 @@ type lowerTester struct {
 	// foundInactivity is what the calibration found of a short I.
 	foundInactivity time.Duration
 
-	units    uint16
-	payloads int
+	// units, reservedUnits and payloads count the data unit identifiers and the TSDUs that have been made up.
+	units, reservedUnits uint16
+	payloads             int
 	// cut holds the segments of each NPDU that a step has cut.
 	cut [][][]byte
 	// queued holds the DTs of a transfer that are yet to be sent, by their count.
 	queued map[int]osi.TPDU
 	// silent stops the AKs that keep connections alive. With raising, each of those grants one more credit.
 	silent, raising bool
+	// idleSince is the TPDU after which a step has let a share of I pass.
+	idleSince *Packet
 }
 
 func (l *lowerTester) note(e Event, err error) Event {
@@ -43,9 +46,18 @@ func (l *lowerTester) put(npdus ...[]byte) {
 	}
 }
 
-func (l *lowerTester) send(tpdu osi.TPDU) {
-	l.put(l.fit(l.npdu(tpdu.Append(nil, l.IUTNSAP, l.NSAP)))...)
+// send puts TPDUs in one NSDU, and takes in what the IUT answers at once.
+func (l *lowerTester) send(tpdus ...osi.TPDU) {
+	l.putTPDU(tpdus...)
 	l.pause(0)
+}
+
+// acknowledge sends an AK or an EA, and reports whether it counts for the current connection. It does not if the IUT has
+// given that connection's reference to another, and a loop that waits for its effect would then never end.
+func (l *lowerTester) acknowledge(tpdu osi.TPDU) bool {
+	before := l.on.lastSent
+	l.send(tpdu)
+	return l.on.lastSent != before
 }
 
 // ask reports whether the adapter carried the request out.
@@ -97,7 +109,13 @@ func (l *lowerTester) nextKeepAlive() (due time.Duration, idle *connection) {
 		if c == nil || !c.open() || l.silent || c.lastSent == nil {
 			continue
 		}
-		at := c.lastSent.At + max(cmp.Or(l.statedInactivity(c), l.foundInactivity, assumed)*2/5, time.Second)
+		inactivity := cmp.Or(l.statedInactivity(c), l.foundInactivity, assumed)
+		interval := inactivity * 2 / 5
+		if c.lastSent == l.idleSince {
+			// An AK sent now would restart I in place of the TPDU that the next step tests.
+			interval = inactivity * 9 / 10
+		}
+		at := c.lastSent.At + max(interval, time.Second)
 		if idle == nil || at < due {
 			due, idle = at, c
 		}
@@ -111,17 +129,21 @@ func (l *lowerTester) keepAlive(c *connection) {
 		w.credit = min(w.credit+1, c.format.MaxCredit())
 	}
 	ak, before := c.akOf(w), c.lastSent
-	// An AK that has a confirmation calls for none, though it is a duplicate.
+	// A duplicate AK would draw a confirmation from the IUT, unless it carries one itself.
 	if l.raising && w.credit == c.out.current.credit {
 		ak.Params = ak.Params.WithFlowConfirmation(c.confirmation())
 	}
 	l.putTPDU(ak)
-	// A connection whose AKs the trace does not accept must not be tried again and again.
+	// If the trace took the AK as invalid, the next would be due at once, and so on for ever.
 	l.silent = l.silent || c.lastSent == before
 }
 
-func (l *lowerTester) putTPDU(tpdu osi.TPDU) {
-	l.put(l.fit(l.npdu(tpdu.Append(nil, l.IUTNSAP, l.NSAP)))...)
+func (l *lowerTester) putTPDU(tpdus ...osi.TPDU) {
+	var nsdu []byte
+	for i := range tpdus {
+		nsdu = tpdus[i].Append(nsdu, l.IUTNSAP, l.NSAP)
+	}
+	l.put(l.fit(l.npdu(nsdu))...)
 }
 
 // acknowledgeEcho answers what an IUT with no adapter sends back, which no step accounts for.

@@ -24,7 +24,7 @@ const (
 	expeditedFirst       rule = "the IUT sends no later data between an ED and its EA"
 	expeditedOnce        rule = "the IUT acknowledges and delivers only the tester's EDs, each once"
 	deliveredInOrder     rule = "the IUT delivers only the tester's TSDUs, once and in order"
-	numberNotReused        rule = "the IUT does not reuse a DT number within the time that it declares"
+	numberNotReused      rule = "the IUT does not reuse a DT number within the time that it declares"
 	withinWindow         rule = "the IUT sends no DT outside the window"
 	acknowledgesReceived rule = "no AK of the IUT exceeds the next DT expected"
 	subsequenceInTurn    rule = "the subsequence numbers of the IUT rise only when its credit falls"
@@ -40,6 +40,9 @@ const (
 	headerChecksummed    rule = "each NPDU of the IUT has a right header checksum, or none"
 	npduFits             rule = "no NPDU of the IUT is longer than its PICS says"
 	reportsAsked         rule = "the IUT reports no discard unless E/R was set"
+	handshakeCopied      rule = "a further CR or CC of the IUT has the terms of the first"
+	identifiersDiffer    rule = "the IUT does not give two segmented NPDUs one identifier within their lifetime"
+	noZeroChecksumOctet  rule = "no header checksum of the IUT has one octet of 0"
 	congestionClear      rule = "no NPDU of the IUT has congestion experienced set"
 )
 
@@ -48,6 +51,7 @@ var rules = []rule{
 	referenceFrozen, expeditedInTurn, expeditedFirst, expeditedOnce, deliveredInOrder, numberNotReused, withinWindow,
 	acknowledgesReceived, subsequenceInTurn, confirmationCopies, fixedPartValid, parametersValid, crValid, drValid, dtFits, edValid,
 	topBitClear, headerValid, headerChecksummed, npduFits, reportsAsked, congestionClear,
+	handshakeCopied, identifiersDiffer, noZeroChecksumOctet,
 }
 
 // breach is the first time that a trial shows a rule broken.
@@ -75,13 +79,37 @@ func (t *Trace) checkOn(c *connection, r rule, met bool, p *Packet, format strin
 	}
 }
 
+// breachesToFail is how many trials must show a rule broken in real time. A trial is repeated only if its own scenario
+// fails, so other trials have to rule out a lost or late packet.
+const breachesToFail = 3
+
+// AddsBreach reports whether the trace shows a rule broken that some others do not yet prove to be.
+func (t *Trace) AddsBreach(others []*Trace) bool {
+	return slices.ContainsFunc(rules, func(r rule) bool { return t.addsBreachOf(r, others) })
+}
+
+// Breached reports whether the trace shows any rule broken.
+func (t *Trace) Breached() bool { return len(t.breaches) > 0 }
+
+func (t *Trace) addsBreachOf(r rule, others []*Trace) bool {
+	needed := 1
+	if t.Real {
+		needed = breachesToFail
+	}
+	return t.breaches[r].text != "" && len(r.brokenIn(others)) < needed
+}
+
+func (r rule) brokenIn(traces []*Trace) []*Trace {
+	return slices.DeleteFunc(slices.Clone(traces), func(t *Trace) bool { return t.breaches[r].text == "" })
+}
+
 // judgeOver judges a rule over some trials.
 func (r rule) judgeOver(traces []*Trace) observation {
 	occasions := 0
 	for _, t := range traces {
 		occasions += t.occasions[r]
 	}
-	broken := slices.DeleteFunc(slices.Clone(traces), func(t *Trace) bool { return t.breaches[r].text == "" })
+	broken := r.brokenIn(traces)
 	switch {
 	case occasions == 0:
 		return observation{inapplicable: "the IUT sent nothing that the rule concerns"}
@@ -93,8 +121,6 @@ func (r rule) judgeOver(traces []*Trace) observation {
 	if len(traces) > 1 {
 		o.seen = fmt.Sprintf("in %s, %s (broken in %s)", broken[0].Scenario, first.text, verdict.Count(len(broken), "trial"))
 	}
-	// A trial is repeated only if its own scenario fails.
-	const breachesToFail = 3
 	if broken[0].Real && len(traces) > 1 && len(broken) < breachesToFail {
 		o.inconclusive = "on a real link, a lost or late packet can look like this: " + o.seen
 	}

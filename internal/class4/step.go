@@ -15,7 +15,9 @@ type step struct {
 	pattern *regexp.Regexp
 	// opens counts the connections that it begins.
 	opens int
-	// enter does to the trace what the words alone say.
+	// generates says that it plays a generated history.
+	generates bool
+	// enter changes the trace as the words alone call for, such as by turning to another connection. The audit runs it too.
 	enter func(*Trace)
 
 	// act is set for a stimulus. unmet says from the trace why that could not be given, if it could not.
@@ -25,7 +27,7 @@ type step struct {
 	// observe is set for an expectation, which waits until the observation is settled or until the deadline.
 	observe  func(*Trace) observation
 	deadline func(*Trace) time.Duration
-	// wait replaces the plain wait, and leave follows the verdict.
+	// wait, if set, wraps the plain wait in further acts. leave updates the trace after the verdict.
 	wait     func(*lowerTester, func())
 	leave    func(*Trace)
 	what     string

@@ -55,9 +55,11 @@ func stimuli() []phrase {
 				return step{act: func(l *lowerTester) { l.receive(credit) }}
 			})),
 		newPhrase(`the tester plays a generated history of (\d{1,3}) moves(, with damaged TPDUs)?`, "the tester plays a generated history of N moves[, with damaged TPDUs]",
-			"It follows `--seed`, and ends with all data acknowledged", plain(func(g []string) step {
-				return step{act: func(l *lowerTester) { l.generate(atoi(g[1]), g[2] != "") }}
+			"It follows `--seed`, and ends with all data acknowledged. `--search` has the scenario played with further histories", plain(func(g []string) step {
+				return step{generates: true, act: func(l *lowerTester) { l.generate(atoi(g[1]), g[2] != "") }}
 			})),
+		newPhrase(`T1 has been measured, if the clock is real`, "T1 has been measured, if the clock is real",
+			"A DT is left to time out once, which shortens a later wait `for a further T1`", plain(func([]string) step { return step{act: (*lowerTester).measureT1} })),
 		newPhrase(`(\d{1,4}) s pass`, "N s pass", "", plain(func(g []string) step {
 			return step{act: func(l *lowerTester) { l.pause(time.Duration(atoi(g[1])) * time.Second) }}
 		})),
@@ -238,11 +240,11 @@ func testerSends(g []string) (step, error) {
 	}
 	last := all[len(all)-1]
 	number, _ := last.get("number")
-	needsCredit := last.kind == osi.DT && !strings.HasPrefix(number, "limit")
+	needsCredit := last.kind == osi.DT && !strings.HasPrefix(number, "limit") && !last.has("regardless of credit")
 	return step{
 		act: func(l *lowerTester) {
 			c := l.concerns(last)
-			// With a closed window, a DT at its upper edge would be in sequence.
+			// The window must be open first. If it were closed, a DT at its upper edge would be the next in sequence, which the IUT may keep.
 			if last.kind == osi.DT && !needsCredit && c.open() {
 				l.awaitCredit(c, c.in.inOrder)
 			}
@@ -259,7 +261,7 @@ func testerSends(g []string) (step, error) {
 		},
 		unmet: func(t *Trace) observation {
 			c := t.concerns(last)
-			if t.Echo && last.has("another called selector") {
+			if t.Echo && (last.has("another called selector") || last.has("a longer called selector")) {
 				return needsAdapter(t)
 			}
 			if count := t.dtCount(last); !t.stimulus.made && needsCredit && count >= c.in.current.upper() && (count > c.in.inOrder || !c.open()) && !c.ended {
@@ -307,7 +309,9 @@ func windowTooWide(t *Trace) observation {
 func sharePasses(g []string) step {
 	return step{act: func(l *lowerTester) {
 		whole := map[string]time.Duration{"A": l.ackTime(), "I": l.longestInactivity(), "L": l.freeze()}[g[2]]
-		l.silent = g[2] == "I"
+		if l.silent = g[2] == "I"; l.silent {
+			l.idleSince = l.on.lastSent
+		}
 		l.pause(whole / 100 * time.Duration(atoi(g[1])))
 		l.silent = false
 	}}

@@ -3,6 +3,7 @@ package class4
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"regexp"
 	"slices"
@@ -68,6 +69,11 @@ func (tc *TestCase) Connections() int {
 	return 1
 }
 
+// Generates reports whether the test case plays a generated history.
+func (tc *TestCase) Generates() bool {
+	return slices.ContainsFunc(tc.steps, func(s step) bool { return s.generates })
+}
+
 // Patterns are those of the phrases that the steps use.
 func (tc *TestCase) Patterns() (used []*regexp.Regexp) {
 	for _, s := range tc.steps {
@@ -87,6 +93,7 @@ type Execution struct {
 
 // Start begins a trial. inactivity is the IUT's, if the calibration has found it to be short.
 func (tc *TestCase) Start(t *Trace, port Port, header osi.Header, seed uint64, inactivity time.Duration) *Execution {
+	t.Generated = tc.Generates()
 	return &Execution{TestCase: tc, lower: lowerTester{
 		Trace: t, port: port, header: header, random: rand.New(rand.NewPCG(seed, 0)), foundInactivity: inactivity, queued: map[int]osi.TPDU{},
 	}}
@@ -124,6 +131,8 @@ func (x *Execution) Finish() error {
 // Review judges a trial from its events alone.
 func (tc *TestCase) Review(t *Trace, events []Event) (Result, error) {
 	var r Result
+	t.Generated = tc.Generates()
+	earliest := earliestFrom(events)
 	for !r.Over && len(tc.steps) > 0 {
 		end := slices.IndexFunc(events, func(e Event) bool { return e.Kind == StepEnded })
 		if end < 0 {
@@ -134,8 +143,8 @@ func (tc *TestCase) Review(t *Trace, events []Event) (Result, error) {
 			t.Add(e)
 		}
 		tc.judge(&r, t)
-		events = events[end+1:]
-		if !t.Real && slices.ContainsFunc(events, func(e Event) bool { return e.Kind != Broke && e.At < t.now }) {
+		events, earliest = events[end+1:], earliest[end+1:]
+		if !t.Real && earliest[0] < t.now {
 			return r, errors.New("a step ends before events that came during it")
 		}
 	}
@@ -144,6 +153,23 @@ func (tc *TestCase) Review(t *Trace, events []Event) (Result, error) {
 		t.Add(e)
 	}
 	return r, nil
+}
+
+// earliestFrom gives, for each place in a list of events and for its end, the earliest time from there on.
+func earliestFrom(events []Event) []time.Duration {
+	earliest := make([]time.Duration, len(events)+1)
+	earliest[len(events)] = math.MaxInt64
+	for i, e := range slices.Backward(events) {
+		if earliest[i] = earliest[i+1]; e.Kind != Broke {
+			earliest[i] = min(earliest[i], e.At)
+		}
+	}
+	return earliest
+}
+
+// Needs reports whether a trace breaks a rule of this test case that other traces do not yet prove broken.
+func (tc *TestCase) Needs(t *Trace, others []*Trace) bool {
+	return slices.ContainsFunc(tc.steps, func(s step) bool { return t.addsBreachOf(s.globalRule, others) })
 }
 
 // Survey judges a test case that reads the other trials of the campaign.
@@ -187,7 +213,7 @@ func (tc *TestCase) judge(r *Result, t *Trace) {
 	}
 }
 
-// record gives a step its verdict. Only what is expected of the user, where there is no adapter, lets the test case go on without one.
+// record gives a step its verdict. Any but a pass ends the test case, except that an expectation of the user is skipped where there is no adapter.
 func (tc *TestCase) record(r *Result, o observation) {
 	index := len(r.Steps)
 	s := &tc.steps[index]
@@ -227,7 +253,7 @@ func (tc *TestCase) conclude(r *Result) {
 		switch {
 		case f.Step < tc.preamble || tc.steps[f.Step].proviso:
 		case f.Verdict != verdict.Pass:
-			// What was left unchecked may be the point of the scenario.
+			// A step that was skipped may be the one that the test purpose rests on, so the scenario does not pass.
 			r.Verdict, r.Reason = f.Verdict, f.Reason
 			return
 		default:

@@ -23,8 +23,9 @@ type Trace struct {
 	received []*observed
 	segments [2]osi.Reassembler
 	// reportable counts the tester's NPDUs that asked for an error report, and reports holds those that came.
-	reportable int
-	reports    []*Packet
+	reportable    int
+	reports       []*Packet
+	firstSegments map[uint16]firstSegment
 
 	connections [mostConnections + 1]*connection
 	// opened counts the connections that steps have begun, and on is the one that they concern.
@@ -147,7 +148,8 @@ func (t *Trace) stimulate(e Event, p *Packet) {
 	if !t.stimulating {
 		return
 	}
-	// Requests in a row are one stimulus, and so are a TPDU and the AK of its echo.
+	// An expectation looks at what follows the step's last TPDU. It looks back to the first of several requests,
+	// and with no adapter to the step's first TPDU, since the later ones only acknowledge the echo.
 	if !s.made || !t.Echo && (p != nil || s.packet != nil) {
 		s.received, s.reports = len(t.received), len(t.reports)
 	}

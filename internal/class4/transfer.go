@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
@@ -92,7 +93,7 @@ func (l *lowerTester) awaitEA() bool {
 	return l.await(l.answerTimer(), func() bool { return c.in.eas >= len(c.in.expedited) || c.ended }) && !c.ended
 }
 
-// acknowledgeable is as far as a receiver would acknowledge that has dropped what its reduced window leaves out.
+// acknowledgeable is the number for the tester's AK. It stays within a reduced window, since the IUT may have forgotten that it sent DTs beyond that.
 func (o *outbound) acknowledgeable() int {
 	return max(o.current.lower, min(o.inOrder, o.current.upper()))
 }
@@ -101,23 +102,25 @@ func (o *outbound) acknowledgeable() int {
 func (l *lowerTester) receive(credit int) {
 	c := l.on
 	out := &c.out
-	// An IUT may be sending data that nobody asked for.
+	// The loop must end even if the IUT keeps sending data that nobody asked for.
 	const surplus = 100
 	most := len(out.expedited) + surplus
 	for _, tsdu := range out.requested {
 		most += len(tsdu) + 1
 	}
 	for first := true; c.open() && l.err == nil && out.next+len(out.eds) <= most; first = false {
-		if out.eas < len(out.eds) {
-			l.send(c.ea())
+		if out.eas < len(out.eds) && !l.acknowledge(c.ea()) {
+			return
 		}
-		// A smaller credit waits for the data, which it might otherwise shut out.
+		// A smaller credit is granted only once data has come, or it could leave out DTs that are already under way.
 		if first && (credit >= out.current.credit || out.complete()) || out.inOrder > out.current.lower {
 			granted := credit
 			if !out.complete() {
 				granted = max(credit, 1)
 			}
-			l.send(c.ak(out.acknowledgeable(), granted))
+			if !l.acknowledge(c.ak(out.acknowledgeable(), granted)) {
+				return
+			}
 		}
 		came := func() bool { return out.inOrder > out.current.lower || out.eas < len(out.eds) || c.ended }
 		if !came() && (out.complete() || !l.await(l.longestSendDelay(), came)) {
@@ -135,7 +138,15 @@ func (t *Trace) longestSendDelay() time.Duration {
 	return wait
 }
 
+// wrapping says that the IUT is near the end of its numbers, or past it.
 func (t *Trace) wrapping() bool {
 	const nearWrap = 100
 	return t.on.format == osi.Normal && max(t.on.out.next, len(t.on.out.eds)) >= nearWrap
+}
+
+func (l *lowerTester) measureT1() {
+	if l.Real && l.PICS.Timers.MaxTransmissions > 1 && l.ask(l.on, iut.Request{Op: iut.OpSend, Data: l.payload(1)}) {
+		l.await(l.longestT1(), func() bool { return l.on.timeout > 0 || l.on.ended })
+		l.receive(usualCredit)
+	}
 }

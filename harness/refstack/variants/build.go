@@ -20,10 +20,10 @@ type build struct {
 	// onRequest and onEvents stand between the stack and its user.
 	onRequest []func(*iut.Request)
 	onEvents  []func([]iut.Event) []iut.Event
-	// lastly sees what all of onEvents have made.
-	lastly []func([]iut.Event) []iut.Event
+	// afterEvents sees what all of onEvents have made.
+	afterEvents []func([]iut.Event) []iut.Event
 
-	watch *watcher
+	intercept *interceptor
 	// claims adds the options of class 4 to the PICS, and unstated leaves its optional timers out.
 	claims   func()
 	unstated bool
@@ -68,7 +68,7 @@ func (b *build) stack() iut.Stack {
 			amend(w)
 		}
 	}
-	b.onEvents = append(b.onEvents, b.lastly...)
+	b.onEvents = append(b.onEvents, b.afterEvents...)
 	return filtered{refstack.New(b.options), b}
 }
 

@@ -17,7 +17,7 @@ func Class4() []Variant { return slices.Clone(class4Catalogue()) }
 
 var class4Catalogue = sync.OnceValue(func() []Variant {
 	return slices.Concat(class4Designs(), establishmentFaults(), releaseFaults(), associationFaults(), checksumFaults(),
-		transferFaults(), expeditedFaults(), flowFaults(), timerFaults(), encodingFaults(), networkFaults())
+		transferFaults(), expeditedFaults(), flowFaults(), numberFaults(), timerFaults(), encodingFaults(), networkFaults())
 })
 
 // breaks is a fault of class 4, in a stack that has every option.
@@ -76,7 +76,7 @@ func class4Designs() []Variant {
 				t.Type, t.Reason = osi.ER, 3
 			}
 		})),
-		design("gives-up-cr-with-dr", "sends a DR with DST-REF 0 when its user leaves before the CC", watching(func(w *watcher, r *iut.Request) {
+		design("gives-up-cr-with-dr", "sends a DR with DST-REF 0 when its user leaves before the CC", onEachRequest(func(w *interceptor, r *iut.Request) {
 			if l := w.latest; r.Op == iut.OpDisconnect && l != nil && l.peerRef == 0 {
 				w.reply(l.peer, osi.TPDU{Type: osi.DR, SrcRef: l.ref, Reason: osi.ReasonNormal, Checksums: osi.Fletcher})
 			}
@@ -91,6 +91,13 @@ func class4Designs() []Variant {
 			return keep
 		})),
 		design("no-header-checksum", "sends NPDUs without a header checksum", sentOctets(func(npdu []byte) { npdu[7], npdu[8] = 0, 0 })),
+		design("short-reassembly", "holds segments for 3 s at most", holdsSegments(func(lifetime time.Duration) time.Duration { return min(lifetime, 3*time.Second) })).choosing("reassembly time"),
+		design("coarse-reassembly", "discards expired segments up to 8 s late", holdsSegments(func(lifetime time.Duration) time.Duration { return lifetime + 8*time.Second })).choosing("reassembly time"),
+		design("bare-refusal", "refuses a CR for another class without a checksum, which only class 4 has", rewriting(outgoing, osi.DR, func(t *tpdu) {
+			if t.SrcRef == 0 && t.Reason == osi.ReasonNegotiationFailed && t.request.Class != 4 {
+				t.Checksums = 0
+			}
+		})),
 		design("timers-unstated", "states none of A, I, W and L", option(func(o *options) { o.QuietInactivity = true }), func(b *build) { b.unstated = true }),
 	}
 }
@@ -101,16 +108,16 @@ var (
 		return dropIf(t.is(osi.AK) && confirms)
 	})
 	dropsEarly = incoming(func(t *tpdu) action {
-		return dropIf(t.is(osi.DT) && t.link != nil && t.link.ahead(t) > 0)
+		return dropIf(t.is(osi.DT) && t.conn != nil && t.conn.ahead(t) > 0)
 	})
-	ignoresER     = incoming(func(t *tpdu) action { return dropIf(t.is(osi.ER) && t.link != nil && t.link.peerRef != 0) })
+	ignoresER     = incoming(func(t *tpdu) action { return dropIf(t.is(osi.ER) && t.conn != nil && t.conn.peerRef != 0) })
 	keepsHalfOpen = rewriting(incoming, osi.DR, func(t *tpdu) {
 		if t.DstRef == 0 {
 			t.DstRef = unusedRef
 		}
 	})
 	grantsWhenOpen = incoming(func(t *tpdu) action {
-		if l := t.link; l != nil && !l.open && t.is(osi.AK, osi.DT, osi.ED) && t.npdu.Type == osi.Data {
+		if l := t.conn; l != nil && !l.open && t.is(osi.AK, osi.DT, osi.ED) && t.npdu.Type == osi.Data {
 			t.afterwards(func() {
 				if l.open && l.lastAK.Type == 0 {
 					t.reply(l.peer, l.tpdu(osi.AK, 0, uint16(t.build.options.Credit)))
@@ -120,17 +127,17 @@ var (
 		return keep
 	})
 	latestAKCounts = rewriting(incoming, osi.AK, func(t *tpdu) {
-		if value, _ := t.Params.Get(osi.ParamSubsequence); t.link != nil && len(value) != 1 {
-			t.link.tally++
-			t.Params = without(t.Params, osi.ParamSubsequence).WithSubsequence(uint16(t.link.tally))
+		if value, _ := t.Params.Get(osi.ParamSubsequence); t.conn != nil && len(value) != 1 {
+			t.conn.counter++
+			t.Params = without(t.Params, osi.ParamSubsequence).WithSubsequence(uint16(t.conn.counter))
 		}
 	}).then(neverConfirms)
 	// reducesCredit follows each AK for an odd number with one that takes half of the credit back, and keeps to that.
 	reducesCredit = outgoing(func(t *tpdu) action {
-		if !t.is(osi.AK) || t.link == nil || t.Number%2 == 0 || t.Credit < 2 {
+		if !t.is(osi.AK) || t.conn == nil || t.Number%2 == 0 || t.Credit < 2 {
 			return keep
 		}
-		if last := t.link.lastAK; last.Type == 0 || last.Number != t.Number {
+		if last := t.conn.lastAK; last.Type == 0 || last.Number != t.Number {
 			t.emit(t.npdu.Dst, t.TPDU)
 		}
 		t.Credit, t.Params = t.Credit/2, t.Params.WithSubsequence(1)
@@ -141,10 +148,10 @@ var (
 // reusesReferences has the stack show the reference of an earlier connection, once that has been free for some time and there are enough.
 func reusesReferences(freeze time.Duration, cycle int) change {
 	return func(b *build) {
-		w := b.watcher()
-		w.alias = func(fresh *link) uint16 {
-			if n := len(w.links); n >= cycle && w.links[n-cycle].released && w.now-w.links[n-cycle].releasedAt >= freeze {
-				return w.links[n-cycle].shown
+		w := b.interceptor()
+		w.alias = func(fresh *conn) uint16 {
+			if n := len(w.conns); n >= cycle && w.conns[n-cycle].released && w.now-w.conns[n-cycle].releasedAt >= freeze {
+				return w.conns[n-cycle].wireRef
 			}
 			return fresh.ref
 		}

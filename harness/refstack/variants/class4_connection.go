@@ -16,26 +16,26 @@ func withOptions(t *tpdu, o osi.Options) {
 }
 func withSize(t *tpdu, size int) { t.Params = without(t.Params, osi.ParamTPDUSize).WithTPDUSize(size) }
 
-// onLink edits the TPDUs of some types that arrive for a connection.
-func onLink(kind osi.Type, edit func(*tpdu, *link)) tpduFilter {
+// onReceived edits the TPDUs of some types that arrive for a connection.
+func onReceived(kind osi.Type, edit func(*tpdu, *conn)) tpduFilter {
 	return rewriting(incoming, kind, func(t *tpdu) {
-		if t.link != nil {
-			edit(t, t.link)
+		if t.conn != nil {
+			edit(t, t.conn)
 		}
 	})
 }
 
-func fromLink(kind osi.Type, edit func(*tpdu, *link)) tpduFilter {
+func onSent(kind osi.Type, edit func(*tpdu, *conn)) tpduFilter {
 	return rewriting(outgoing, kind, func(t *tpdu) {
-		if t.link != nil {
-			edit(t, t.link)
+		if t.conn != nil {
+			edit(t, t.conn)
 		}
 	})
 }
 
 func establishmentFaults() []Variant {
 	const negotiation, refusal, handshake = "TP4-6.5.4", "TP4-6.6.3", "TP4-12.2.2.2"
-	takesAnyCC := onLink(osi.CC, func(t *tpdu, l *link) {
+	takesAnyCC := onReceived(osi.CC, func(t *tpdu, l *conn) {
 		t.Class, t.Format, t.SrcRef = 4, min(t.Format, l.offer.Format), max(t.SrcRef, 1)
 		withSize(t, min(t.Params.TPDUSize(), l.offer.Params.TPDUSize()))
 		withOptions(t, t.Params.Options()&l.offer.Params.Options())
@@ -52,23 +52,42 @@ func establishmentFaults() []Variant {
 		breaks(negotiation, "always-expedited", "uses expedited data though that was not agreed",
 			rewriting(incoming, osi.CR, func(t *tpdu) { withOptions(t, t.Params.Options()|osi.UseExpedited) }),
 			rewriting(incoming, osi.CC, func(t *tpdu) { withOptions(t, t.Params.Options()|osi.UseExpedited) }),
-			fromLink(osi.CC, func(t *tpdu, _ *link) { withOptions(t, t.request.Params.Options()&t.Params.Options()) })),
-		breaks(negotiation, "one-reference", "gives every connection the same reference", func(b *build) { b.watcher().alias = func(*link) uint16 { return 7 } }),
+			onSent(osi.CC, func(t *tpdu, _ *conn) { withOptions(t, t.request.Params.Options()&t.Params.Options()) })),
+		breaks(negotiation, "one-reference", "gives every connection the same reference", func(b *build) { b.interceptor().alias = func(*conn) uint16 { return 7 } }),
+		breaks(negotiation, "terms-of-latest", "sends DTs with the format and the checksum of its latest connection", onSent(osi.DT, func(t *tpdu, _ *conn) {
+			t.Format, t.Checksums = t.latest.format, t.latest.checksums
+		})),
+		breaks(negotiation, "cr-of-127-octets", "ignores a CR of 128 octets", incoming(func(t *tpdu) action { return dropIf(t.is(osi.CR) && len(t.octets) >= 128) })),
+		breaks(refusal, "selector-prefix", "compares only as much of the called selector as its listener's has", rewriting(incoming, osi.CR, func(t *tpdu) {
+			if called := t.Params.CalledTSEL(); len(called) > 2 {
+				t.Params = without(t.Params, osi.ParamCalledTSEL).With(osi.ParamCalledTSEL, called[:2]...)
+			}
+		})),
+		fault("opens-without-cc", "takes an AK or a DT as the confirmation of its CR", all(incoming(func(t *tpdu) action {
+			if t.is(osi.AK, osi.DT) && t.conn != nil && t.conn.peerRef == 0 {
+				t.indicate(iut.EventConnected, &conn{user: t.listener}, nil)
+			}
+			return keep
+		}), onEachRequest(func(w *interceptor, r *iut.Request) {
+			if r.Op == iut.OpConnect {
+				w.listener = r.Conn
+			}
+		})), handshake),
 		breaks(refusal, "silent-refusal", "refuses a CR without a word", outgoing(func(t *tpdu) action { return dropIf(t.is(osi.DR) && t.SrcRef == 0) })),
 		breaks(refusal, "refusal-with-reference", "puts a reference in the DR that refuses a CR", rewriting(outgoing, osi.DR, func(t *tpdu) { t.SrcRef = max(t.SrcRef, 1) })),
 		breaks(refusal, "takes-invalid-cr", "accepts a CR with a DST-REF, or with too much data", rewriting(incoming, osi.CR, func(t *tpdu) { t.DstRef, t.Data = 0, nil })),
 		breaks(refusal, "ignores-refusal", "goes on after a DR or an ER for its CR", incoming(func(t *tpdu) action {
-			return dropIf(t.is(osi.DR, osi.ER) && t.link != nil && t.link.peerRef == 0)
+			return dropIf(t.is(osi.DR, osi.ER) && t.conn != nil && t.conn.peerRef == 0)
 		})),
 		breaks(handshake, "no-third-tpdu", "does not acknowledge a CC", outgoing(func(t *tpdu) action {
-			return dropIf(t.is(osi.AK) && t.op == iut.OpNPDU && t.Number == 0 || t.is(osi.AK) && t.link != nil && t.link.tally > 0)
+			return dropIf(t.is(osi.AK) && t.op == iut.OpNPDU && t.Number == 0 || t.is(osi.AK) && t.conn != nil && t.conn.counter > 0)
 		}),
-			onLink(osi.CC, func(_ *tpdu, l *link) { l.tally = int(l.expected) })),
-		breaks(handshake, "open-at-cc", "tells its user of a connection when it sends the CC", watching(func(w *watcher, r *iut.Request) {
+			onReceived(osi.CC, func(_ *tpdu, l *conn) { l.counter = int(l.expected) })),
+		breaks(handshake, "open-at-cc", "tells its user of a connection when it sends the CC", onEachRequest(func(w *interceptor, r *iut.Request) {
 			if r.Op == iut.OpListen {
 				w.listener = r.Conn
 			}
-		}), fromLink(osi.CC, func(t *tpdu, _ *link) { t.tell(iut.EventConnected, &link{conn: t.listener}, nil) })),
+		}), onSent(osi.CC, func(t *tpdu, _ *conn) { t.indicate(iut.EventConnected, &conn{user: t.listener}, nil) })),
 		breaks(handshake, "ignores-duplicate-cr", "does not repeat its CC for a duplicate CR", incoming(func(t *tpdu) action { return dropIf(t.duplicateCR()) })),
 		breaks(handshake, "refuses-duplicate-cr", "takes a duplicate CR for a new one", incoming(func(t *tpdu) action {
 			if !t.duplicateCR() {
@@ -77,12 +96,12 @@ func establishmentFaults() []Variant {
 			t.reply(t.npdu.Src, osi.TPDU{Type: osi.DR, DstRef: t.SrcRef, Checksums: osi.Fletcher})
 			return drop
 		})),
-		breaks(handshake, "duplicate-cc-grants", "takes the credit of a duplicate CC", onLink(osi.CC, func(t *tpdu, l *link) {
+		breaks(handshake, "duplicate-cc-grants", "takes the credit of a duplicate CC", onReceived(osi.CC, func(t *tpdu, l *conn) {
 			if l.open && t.SrcRef == l.peerRef {
 				t.Type, t.Format, t.Number, t.Params, t.Checksums = osi.AK, l.format, l.nextDT, osi.Params{}.WithSubsequence(9), l.checksums
 			}
 		})),
-		breaks(handshake, "frozen-is-silent", "answers nothing for a released connection", incoming(func(t *tpdu) action { return dropIf(t.link != nil && t.link.released && t.is(osi.CC, osi.DR)) })),
+		breaks(handshake, "frozen-is-silent", "answers nothing for a released connection", incoming(func(t *tpdu) action { return dropIf(t.conn != nil && t.conn.released && t.is(osi.CC, osi.DR)) })),
 		breaks("TP4-14.5", "short-buffer", "agrees to TPDUs of 8192 octets, and drops one of more than 2048", incoming(func(t *tpdu) action {
 			return dropIf(len(t.octets) > 2048)
 		})).needing("largest-tpdus"),
@@ -93,7 +112,7 @@ func establishmentFaults() []Variant {
 }
 
 func (t *tpdu) duplicateCR() bool {
-	return t.is(osi.CR) && t.find(func(l *link) bool { return l.peerRef == t.SrcRef && slices.Equal(l.peer, t.npdu.Src) }) != nil
+	return t.is(osi.CR) && t.find(func(l *conn) bool { return l.peerRef == t.SrcRef && slices.Equal(l.peer, t.npdu.Src) }) != nil
 }
 
 func releaseFaults() []Variant {
@@ -103,13 +122,26 @@ func releaseFaults() []Variant {
 		breaks(release, "no-dr", "releases without a DR", outgoing(func(t *tpdu) action { return dropIf(t.is(osi.DR) && t.SrcRef != 0) })),
 		breaks(release, "ignores-dr", "ignores every DR", dropping(incoming, osi.DR)),
 		breaks(release, "release-untold", "does not tell its user of a release", indications(iut.EventDisconnected, lost)),
-		breaks(release, "busy-after-dr", "answers DTs, EDs and AKs after its own DR", incoming(func(t *tpdu) action {
-			if l := t.link; l != nil && l.released && t.is(osi.DT, osi.ED, osi.AK) {
+		breaks(release, "busy-after-dr", "answers DTs, EDs, AKs and CCs after its own DR", incoming(func(t *tpdu) action {
+			if l := t.conn; l != nil && l.released && t.is(osi.DT, osi.ED, osi.AK, osi.CC) {
 				t.reply(l.peer, l.tpdu(osi.AK, t.Number+1, 1))
 			}
 			return keep
 		})),
 		breaks(frozen, "no-freeze", "uses a reference again at once", reusesReferences(0, 1)),
+		breaks(frozen, "no-freeze-after-timer", "uses a reference again at once if a timer has ended its connection", onSent(osi.DR, func(t *tpdu, l *conn) {
+			if t.op == iut.OpTick {
+				l.counter++
+			}
+		}), func(b *build) {
+			w := b.interceptor()
+			w.alias = func(fresh *conn) uint16 {
+				if l := w.latest; l != nil && l.counter > 0 {
+					return l.wireRef
+				}
+				return fresh.ref
+			}
+		}),
 		breaks(frozen, "four-references", "cycles through four references", reusesReferences(0, 4)),
 		breaks("TP4-6.18.2.3-should", "brief-freeze", "freezes a reference for twice the lower bound of T1", func(b *build) { reusesReferences(2*b.options.T1Min, 1)(b) }),
 		breaks("TP4-6.7.5-should", "half-open-stays", "repeats its CC after a DR with DST-REF 0", keepsHalfOpen),
@@ -120,20 +152,23 @@ func releaseFaults() []Variant {
 
 // errorEndsAll turns an invalid TPDU, or an ER, into a DR for the first connection.
 func errorEndsAll(b *build) {
-	w := b.watcher()
+	w := b.interceptor()
 	receivedOctets(func(octets []byte) []byte {
 		npdu, err := osi.DecodeNPDU(octets)
-		if err != nil || len(w.links) < 2 || npdu.IsSegment() {
+		if err != nil || len(w.conns) < 2 || npdu.IsSegment() {
 			return octets
 		}
 		t, err := osi.DecodeTPDU(npdu.Data, w.latest.format)
 		if _, undefined := t.Params.Get(0xDD); err == nil && !undefined && t.Type != osi.ER && len(npdu.Data) <= w.latest.size && (t.Type != osi.ED || len(t.Data) > 0) {
 			return octets
 		}
-		first := w.links[0]
+		first := w.conns[0]
 		return osi.DataNPDU(npdu.Dst, npdu.Src, 0, osi.TPDU{Type: osi.DR, DstRef: first.ref, SrcRef: first.peerRef, Checksums: osi.Fletcher})
 	})(b)
 }
+
+// systemIdentifier is the six octets before the N-selector.
+func systemIdentifier(nsap []byte) []byte { return nsap[max(len(nsap)-7, 0) : len(nsap)-1] }
 
 func associationFaults() []Variant {
 	const association, concatenation = "TP4-6.9.4.2", "TP4-6.4.2"
@@ -145,23 +180,42 @@ func associationFaults() []Variant {
 			t.npdu.Src = t.latest.peer
 			return rewrite
 		})),
+		breaks(association, "system-identifier-only", "compares only the system identifier of an NSAP", incoming(func(t *tpdu) action {
+			if t.latest == nil || t.damaged || slices.Equal(t.npdu.Src, t.latest.peer) || !slices.Equal(systemIdentifier(t.npdu.Src), systemIdentifier(t.latest.peer)) {
+				return keep
+			}
+			t.npdu.Src = t.latest.peer
+			return rewrite
+		})),
+		breaks(association, "er-for-strays", "answers an EA or a DC for no connection with an ER", incoming(func(t *tpdu) action {
+			if t.is(osi.EA, osi.DC) && (t.conn == nil || t.conn.counter > 0) {
+				t.reply(t.npdu.Src, osi.TPDU{Type: osi.ER, DstRef: t.SrcRef, Checksums: osi.Fletcher})
+			} else if t.is(osi.DC) {
+				t.conn.counter++
+			}
+			return keep
+		})),
 		breaks(association, "any-dst-ref", "gives a TPDU for an unknown reference to its latest connection", incoming(func(t *tpdu) action {
-			if t.link != nil || t.latest == nil || t.is(osi.CR) {
+			if t.conn != nil || t.latest == nil || t.is(osi.CR) {
 				return keep
 			}
 			t.DstRef, t.SrcRef = t.latest.ref, t.latest.peerRef
 			return rewrite
 		})),
 		breaks(association, "any-src-ref", "does not check the SRC-REF of a CC, DR or DC", incoming(func(t *tpdu) action {
-			if t.link == nil || t.link.peerRef == 0 || t.damaged || !t.is(osi.CC, osi.DR, osi.DC) {
+			if t.conn == nil || t.conn.peerRef == 0 || t.damaged || !t.is(osi.CC, osi.DR, osi.DC) {
 				return keep
 			}
-			t.SrcRef = t.link.peerRef
+			t.SrcRef = t.conn.peerRef
 			return rewrite
 		})),
 		breaks(concatenation, "first-tpdu-only", "reads only the first TPDU of an NSDU", incoming(func(t *tpdu) action { return dropIf(t.place > 0) })),
 		breaks(concatenation, "last-tpdu-only", "reads only the last TPDU of an NSDU", incoming(func(t *tpdu) action {
 			return dropIf(t.place == 0 && len(t.octets) < len(t.npdu.Data))
+		})),
+		breaks(concatenation, "ak-of-fixed-length", "loses what follows an AK that has more parameters than its checksum", incoming(func(t *tpdu) action {
+			const longestPlainAK = 13
+			return dropIf(t.place > 0 && t.npdu.Data[0] > longestPlainAK)
 		})),
 		breaks(concatenation, "two-aks-together", "sends two AKs of one connection in an NSDU", outgoing(func(t *tpdu) action {
 			if t.is(osi.AK) {
@@ -186,6 +240,13 @@ func checksumFaults() []Variant {
 	return []Variant{
 		breaks("TP4-6.9.4.1", "no-checksum-test", "tests no checksum", repairs()),
 		breaks("TP4-6.9.4.1", "ak-checksum-untested", "does not test the checksum of an AK", repairs(osi.AK)),
+		breaks("TP4-6.9.4.1", "first-checksum-only", "tests the checksum of only the first TPDU in an NSDU", incoming(func(t *tpdu) action {
+			if t.place == 0 || !t.damaged {
+				return keep
+			}
+			t.damaged = false
+			return rewrite
+		})),
 		breaks(checksum, "checksum-optional", "accepts a TPDU without the agreed checksum", incoming(func(t *tpdu) action {
 			if t.Checksums != 0 {
 				return keep

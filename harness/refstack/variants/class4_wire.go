@@ -35,13 +35,13 @@ func dropIf(condition bool) action {
 	return keep
 }
 
-// tpdu is one that passes a filter. Its link is nil if it belongs to no connection.
+// tpdu is one that passes a filter. Its conn is nil if it belongs to no connection.
 type tpdu struct {
 	osi.TPDU
-	*watcher
+	*interceptor
 	npdu   *osi.NPDU
 	octets []byte
-	link   *link
+	conn   *conn
 	// place counts the TPDUs before it in its NSDU, and damaged says that its checksum is wrong.
 	place   int
 	damaged bool
@@ -49,44 +49,44 @@ type tpdu struct {
 
 func (t *tpdu) is(kinds ...osi.Type) bool { return slices.Contains(kinds, t.Type) }
 
-// link is what the wire has shown of a connection.
-type link struct {
-	// shown is the reference on the wire, which a variant may make differ from the stack's.
-	ref, shown, peerRef uint16
-	peer                []byte
-	conn                int
-	format              osi.Format
-	checksums           osi.Checksums
-	size                int
-	// offer and lastAK are the stack's, and heard is the peer's latest AK.
-	offer, lastAK, heard osi.TPDU
-	open, released       bool
-	releasedAt           time.Duration
+// conn is what the wire has shown of a connection.
+type conn struct {
+	// wireRef is the reference on the wire, which a variant may make differ from the stack's.
+	ref, wireRef, peerRef uint16
+	peer                  []byte
+	user                  int
+	format                osi.Format
+	checksums             osi.Checksums
+	size                  int
+	// offer and lastAK are the stack's, and peerTPDU is one of the peer's that a variant remembers.
+	offer, lastAK, peerTPDU osi.TPDU
+	open, released          bool
+	releasedAt              time.Duration
 	// expected follows the DTs that have come in order, and nextDT the stack's highest.
 	expected, nextDT uint32
 	early            map[uint32]bool
-	// tally is for a variant to count in.
-	tally int
+	// counter is for a variant to count in.
+	counter int
 }
 
-func (l *link) tpdu(kind osi.Type, number uint32, credit uint16) osi.TPDU {
-	return osi.TPDU{Type: kind, Format: l.format, Checksums: l.checksums, DstRef: l.peerRef, SrcRef: l.shown, Number: number, Credit: credit, EOT: true}
+func (l *conn) tpdu(kind osi.Type, number uint32, credit uint16) osi.TPDU {
+	return osi.TPDU{Type: kind, Format: l.format, Checksums: l.checksums, DstRef: l.peerRef, SrcRef: l.wireRef, Number: number, Credit: credit, EOT: true}
 }
 
-func (l *link) ahead(t *tpdu) int { return l.format.Distance(l.expected, t.Number) }
+func (l *conn) ahead(t *tpdu) int { return l.format.Distance(l.expected, t.Number) }
 
-// watcher follows the connections of one stack, and runs its filters.
-type watcher struct {
+// interceptor follows the connections of one stack, and runs its filters.
+type interceptor struct {
 	build   *build
 	in, out []func(*tpdu) action
-	alias   func(*link) uint16
+	alias   func(*conn) uint16
 
 	now    time.Duration
 	op     iut.Op
 	nsap   []byte
-	links  []*link
-	latest *link
-	// request is the latest CR, and listener the user that waits for it.
+	conns  []*conn
+	latest *conn
+	// request is the latest CR, and listener the user that waits for a connection.
 	request  osi.TPDU
 	listener int
 	// events are the answer so far, and pending runs when it is complete.
@@ -95,20 +95,20 @@ type watcher struct {
 	segments osi.Reassembler
 }
 
-func (b *build) watcher() *watcher {
-	if b.watch == nil {
-		b.watch = &watcher{build: b}
-		b.onRequest, b.onEvents = append(b.onRequest, b.watch.passRequest), append(b.onEvents, b.watch.passEvents)
+func (b *build) interceptor() *interceptor {
+	if b.intercept == nil {
+		b.intercept = &interceptor{build: b}
+		b.onRequest, b.onEvents = append(b.onRequest, b.intercept.passRequest), append(b.onEvents, b.intercept.passEvents)
 	}
-	return b.watch
+	return b.intercept
 }
 
 func incoming(filter func(*tpdu) action) tpduFilter {
-	return func(b *build) { b.watcher().in = append(b.watcher().in, filter) }
+	return func(b *build) { b.interceptor().in = append(b.interceptor().in, filter) }
 }
 
 func outgoing(filter func(*tpdu) action) tpduFilter {
-	return func(b *build) { b.watcher().out = append(b.watcher().out, filter) }
+	return func(b *build) { b.interceptor().out = append(b.interceptor().out, filter) }
 }
 
 // rewriting edits each sound TPDU of a type that passes in one direction.
@@ -126,9 +126,9 @@ func dropping(direction func(func(*tpdu) action) tpduFilter, kinds ...osi.Type) 
 	return direction(func(t *tpdu) action { return dropIf(t.is(kinds...)) })
 }
 
-func watching(see func(*watcher, *iut.Request)) change {
+func onEachRequest(see func(*interceptor, *iut.Request)) change {
 	return func(b *build) {
-		w := b.watcher()
+		w := b.interceptor()
 		b.onRequest = append(b.onRequest, func(r *iut.Request) { see(w, r) })
 	}
 }
@@ -146,7 +146,7 @@ func receivedOctets(edit func([]byte) []byte) change {
 
 func sentOctets(edit func([]byte)) change {
 	return func(b *build) {
-		b.lastly = append(b.lastly, func(events []iut.Event) []iut.Event {
+		b.afterEvents = append(b.afterEvents, func(events []iut.Event) []iut.Event {
 			for _, e := range events {
 				if e.Kind == iut.EventNPDU {
 					edit(e.Data)
@@ -171,21 +171,21 @@ func without(params osi.Params, codes ...byte) (kept osi.Params) {
 	return kept
 }
 
-func (w *watcher) afterwards(do func()) { w.pending = append(w.pending, do) }
+func (w *interceptor) afterwards(do func()) { w.pending = append(w.pending, do) }
 
 // reply sends a TPDU after what the stack sends, and emit before what it sends next.
-func (w *watcher) reply(dst []byte, t osi.TPDU) { w.afterwards(func() { w.emit(dst, t) }) }
+func (w *interceptor) reply(dst []byte, t osi.TPDU) { w.afterwards(func() { w.emit(dst, t) }) }
 
-func (w *watcher) emit(dst []byte, t osi.TPDU) {
+func (w *interceptor) emit(dst []byte, t osi.TPDU) {
 	w.events = append(w.events, iut.Event{Kind: iut.EventNPDU, Data: osi.DataNPDU(dst, w.nsap, 0, t)})
 }
 
-func (w *watcher) tell(kind iut.EventKind, l *link, data []byte) {
-	w.afterwards(func() { w.events = append(w.events, iut.Event{Kind: kind, Conn: l.conn, Data: data}) })
+func (w *interceptor) indicate(kind iut.EventKind, l *conn, data []byte) {
+	w.afterwards(func() { w.events = append(w.events, iut.Event{Kind: kind, Conn: l.user, Data: data}) })
 }
 
-func (w *watcher) find(is func(*link) bool) *link {
-	for _, l := range slices.Backward(w.links) {
+func (w *interceptor) find(is func(*conn) bool) *conn {
+	for _, l := range slices.Backward(w.conns) {
 		if is(l) {
 			return l
 		}
@@ -193,10 +193,10 @@ func (w *watcher) find(is func(*link) bool) *link {
 	return nil
 }
 
-func (w *watcher) passRequest(r *iut.Request) {
+func (w *interceptor) passRequest(r *iut.Request) {
 	w.now, w.op = r.Now, r.Op
 	if r.Op == iut.OpReset {
-		w.nsap, w.links, w.latest, w.segments = r.NSAP, nil, nil, osi.Reassembler{}
+		w.nsap, w.conns, w.latest, w.segments = r.NSAP, nil, nil, osi.Reassembler{}
 	}
 	if npdu, err := osi.DecodeNPDU(r.Data); r.Op == iut.OpNPDU && err == nil && npdu.Type == osi.Data && !npdu.IsSegment() && slices.Equal(npdu.Dst, w.nsap) {
 		if npdu.Data = w.filter(&npdu, true); len(npdu.Data) == 0 {
@@ -206,7 +206,7 @@ func (w *watcher) passRequest(r *iut.Request) {
 	}
 }
 
-func (w *watcher) passEvents(events []iut.Event) []iut.Event {
+func (w *interceptor) passEvents(events []iut.Event) []iut.Event {
 	w.events = nil
 	for _, e := range events {
 		npdu, err := osi.DecodeNPDU(e.Data)
@@ -237,27 +237,27 @@ func (w *watcher) passEvents(events []iut.Event) []iut.Event {
 	return w.events
 }
 
-func (w *watcher) note(e iut.Event) {
-	l := w.find(func(l *link) bool { return l.open && l.conn == e.Conn })
+func (w *interceptor) note(e iut.Event) {
+	l := w.find(func(l *conn) bool { return l.open && l.user == e.Conn })
 	if l == nil {
-		l = w.find(func(l *link) bool { return !l.open && !l.released })
+		l = w.find(func(l *conn) bool { return !l.open && !l.released })
 	}
 	switch {
 	case l == nil:
 	case e.Kind == iut.EventConnected:
-		l.open, l.conn = true, e.Conn
+		l.open, l.user = true, e.Conn
 	case e.Kind == iut.EventDisconnected:
 		l.released, l.releasedAt = true, w.now
 	}
 }
 
-func (w *watcher) filter(npdu *osi.NPDU, arriving bool) (nsdu []byte) {
+func (w *interceptor) filter(npdu *osi.NPDU, arriving bool) (nsdu []byte) {
 	filters, place := w.out, 0
 	if arriving {
 		filters = w.in
 	}
 	for octets := range osi.Split(npdu.Data) {
-		t := &tpdu{watcher: w, npdu: npdu, octets: octets, place: place}
+		t := &tpdu{interceptor: w, npdu: npdu, octets: octets, place: place}
 		place++
 		if !w.decode(t, arriving) {
 			nsdu = append(nsdu, octets...)
@@ -269,8 +269,8 @@ func (w *watcher) filter(npdu *osi.NPDU, arriving bool) (nsdu []byte) {
 				done = max(done, filter(t))
 			}
 		}
-		if done != drop && !t.damaged && t.link != nil {
-			done = max(done, t.link.follow(t, arriving))
+		if done != drop && !t.damaged && t.conn != nil {
+			done = max(done, t.conn.follow(t, arriving))
 		}
 		switch done {
 		case keep:
@@ -283,14 +283,14 @@ func (w *watcher) filter(npdu *osi.NPDU, arriving bool) (nsdu []byte) {
 	return nsdu
 }
 
-func (w *watcher) decode(t *tpdu, arriving bool) bool {
+func (w *interceptor) decode(t *tpdu, arriving bool) bool {
 	_, ref, _ := osi.Peek(t.octets)
 	format := osi.GuessFormat(t.octets)
-	t.link = w.find(func(l *link) bool {
-		return ref != 0 && (arriving && l.shown == ref || !arriving && l.peerRef == ref && slices.Equal(l.peer, t.npdu.Dst))
+	t.conn = w.find(func(l *conn) bool {
+		return ref != 0 && (arriving && l.wireRef == ref || !arriving && l.peerRef == ref && slices.Equal(l.peer, t.npdu.Dst))
 	})
-	if t.link != nil {
-		format = t.link.format
+	if t.conn != nil {
+		format = t.conn.format
 	}
 	if t.Decode(t.octets, format) != nil {
 		return false
@@ -300,25 +300,25 @@ func (w *watcher) decode(t *tpdu, arriving bool) bool {
 		w.request = t.TPDU
 	}
 	if !arriving && t.is(osi.CR, osi.CC) {
-		if t.link = w.find(func(l *link) bool { return l.ref == t.SrcRef }); t.link == nil {
-			t.link = &link{ref: t.SrcRef, shown: t.SrcRef, peerRef: t.DstRef, peer: slices.Clone(t.npdu.Dst), offer: t.TPDU, early: map[uint32]bool{}}
-			if t.link.agree(t); w.alias != nil {
-				t.link.shown = w.alias(t.link)
+		if t.conn = w.find(func(l *conn) bool { return l.ref == t.SrcRef }); t.conn == nil {
+			t.conn = &conn{ref: t.SrcRef, wireRef: t.SrcRef, peerRef: t.DstRef, peer: slices.Clone(t.npdu.Dst), offer: t.TPDU, early: map[uint32]bool{}}
+			if t.conn.agree(t); w.alias != nil {
+				t.conn.wireRef = w.alias(t.conn)
 			}
-			w.links, w.latest = append(w.links, t.link), t.link
+			w.conns, w.latest = append(w.conns, t.conn), t.conn
 		}
 	}
 	return true
 }
 
-func (l *link) agree(t *tpdu) {
+func (l *conn) agree(t *tpdu) {
 	if l.format, l.checksums, l.size = t.Format, t.Checksums, t.Params.TPDUSize(); t.is(osi.CC) && t.Params.Options()&osi.NoChecksum != 0 {
 		l.checksums = 0
 	}
 }
 
-// follow keeps the link up to date, and translates a reference that a variant has replaced.
-func (l *link) follow(t *tpdu, arriving bool) action {
+// follow keeps the connection up to date, and translates a reference that a variant has replaced.
+func (l *conn) follow(t *tpdu, arriving bool) action {
 	switch {
 	case arriving && t.is(osi.CC) && l.peerRef == 0 && slices.Equal(l.peer, t.npdu.Src):
 		l.peerRef = t.SrcRef
@@ -333,14 +333,14 @@ func (l *link) follow(t *tpdu, arriving bool) action {
 		l.nextDT = l.format.Add(l.nextDT, 1)
 	}
 	switch {
-	case l.shown == l.ref:
+	case l.wireRef == l.ref:
 		return keep
 	case arriving && t.octets[1]&0x0F != 0 && t.is(osi.DT):
 		return drop
 	case arriving:
 		t.DstRef = l.ref
 	case t.SrcRef == l.ref:
-		t.SrcRef = l.shown
+		t.SrcRef = l.wireRef
 	}
 	return rewrite
 }
