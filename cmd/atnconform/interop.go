@@ -3,12 +3,15 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/atnconform/atnconform/harness/interop"
 	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/internal/clnpheader"
 	"github.com/atnconform/atnconform/netem"
 	"github.com/atnconform/atnconform/pics"
 	"github.com/atnconform/atnconform/reports"
@@ -20,6 +23,9 @@ type interopFlags struct {
 	iuts, links, binds, netem []string
 	out                       string
 	verbose                   bool
+	settings                  clnpheader.Settings
+	// header is that of the reference stacks, and nil for the usual one.
+	header *osi.Header
 }
 
 func newInteropCommand() *cobra.Command {
@@ -57,6 +63,7 @@ Time is virtual unless a stack has a real clock. The harness then relays NPDUs a
 	flags.Float64Var(&f.config.TimeScale, "time-scale", 1, "the real-time stacks run their clocks `N` times faster")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "list every exercise of every cell")
 	addAdapterFlags(cmd, &f.adapter)
+	addHeaderFlagsOf("the reference stack's", cmd, &f.settings)
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("exercise",
 		cobra.FixedCompletions(interop.ExerciseNames(), cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
@@ -81,6 +88,9 @@ func (f *interopFlags) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	result.Setup.ToolVersion, result.Setup.Command = toolVersion(), commandLine(cmd, nil)
+	if f.header != nil {
+		result.Notes = append(result.Notes, "The reference stack's NPDUs had "+clnpheader.Differences(*f.header)+".")
+	}
 
 	report := reports.Interop{Result: result}
 	if err := out.deliver(func() error { return report.Print(cmd.OutOrStdout(), f.verbose) }, report.Files); err != nil {
@@ -89,7 +99,7 @@ func (f *interopFlags) run(cmd *cobra.Command) (err error) {
 	return exitFor(result.Verdict)
 }
 
-func (f *interopFlags) configure() error {
+func (f *interopFlags) configure() (err error) {
 	switch stacks := len(f.iuts); {
 	case len(f.links) > 0 && len(f.links) != stacks:
 		return errors.New("give one --link for each --iut, in the same order; --link '' leaves a stack's NPDUs on its adapter stream")
@@ -97,6 +107,9 @@ func (f *interopFlags) configure() error {
 		return errors.New("give one --bind for each --iut, in the same order; --bind '' is for a stack that needs none")
 	case f.config.TimeScale == 0:
 		return errors.New("--time-scale cannot be 0")
+	}
+	if f.header, err = f.settings.Header(); err != nil {
+		return err
 	}
 	for _, text := range f.netem {
 		spec, err := netem.Parse(text)
@@ -112,6 +125,9 @@ func (f *interopFlags) configure() error {
 		if err := f.addStack(name, links[i], binds[i]); err != nil {
 			return err
 		}
+	}
+	if f.header != nil && !slices.ContainsFunc(f.config.Stacks, func(s interop.Stack) bool { return s.Name != "" }) {
+		return errors.New("--label, --traffic-type, --priority, --qos and --lifetime set the header of a reference stack, and no --iut is one: other stacks' NPDUs are relayed as they are")
 	}
 	return nil
 }
@@ -133,6 +149,9 @@ func (f *interopFlags) addStack(name, link, bind string) error {
 	}
 	if t.pics != nil {
 		stack.Name = name // The reference stack's own name is too long for a table.
+		if f.header != nil {
+			stack.Open = iut.InProcess(t.pics.Name, func() iut.Stack { return clnpheader.Sending(*f.header, t.newStack()) })
+		}
 	}
 	f.config.Stacks = append(f.config.Stacks, stack)
 	return nil

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"encoding/xml"
 	"os"
@@ -11,7 +12,9 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/atnconform/atnconform/harness/capture"
 	"github.com/atnconform/atnconform/harness/interop"
+	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/reports"
 )
@@ -57,6 +60,24 @@ var _ = Describe("interop", func() {
 		Expect(totals).To(Equal(junitTotals{Failures: 2}))
 		Expect([]string{got.stdout, string(written(reports.HTMLFile)), string(written(reports.MarkdownFile))}).
 			To(HaveEach(And(ContainSubstring("delivered TSDU 5 a second time"), ContainSubstring("partial run"))))
+	})
+
+	It("gives the reference stack the CLNP header that another stack needs", func() {
+		got, result, _ := connect("--iut reference --iut reference:all-options --netem perfect --exercise transfer --traffic-type aoc --qos none")
+		Expect(got.code).To(Equal(exitPass))
+		Expect(result.Notes).To(ContainElement(HavePrefix("The reference stack's NPDUs had ")))
+		const aoc = 0x21
+		frames, err := capture.ReadFrames(bytes.NewReader(written(result.Pairs[0].Cells[0].Captures[0])))
+		Expect(err).NotTo(HaveOccurred())
+		Expect(frames).To(HaveEach(HaveField("NPDU", WithTransform(func(octets []byte) ([]byte, error) {
+			npdu, err := osi.DecodeNPDU(octets)
+			label, _ := npdu.Options.Get(osi.OptionSecurity)
+			return label, err
+		}, BeEquivalentTo(osi.SecurityLabel(aoc))))))
+
+		got = atnconform(strings.Fields("interop --iut exec:a --iut exec:b --label none")...)
+		Expect(got.code).To(Equal(exitUsage))
+		Expect(got.stderr).To(ContainSubstring("no --iut is one"))
 	})
 
 	DescribeTable("shows no success where nothing was measured", func(args string, more ...string) {

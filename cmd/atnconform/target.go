@@ -21,6 +21,8 @@ type target struct {
 	open iut.Opener
 	// pics is the reference stack's own, and nil for any other stack.
 	pics *pics.PICS
+	// newStack makes that reference stack.
+	newStack func() iut.Stack
 }
 
 func parseTarget(value string, table pics.Table, options iut.Options) (target, error) {
@@ -47,7 +49,7 @@ func referenceTarget(names string, table pics.Table) (target, error) {
 	if err != nil {
 		return target{}, err
 	}
-	return target{open: iut.InProcess(stack.PICS.Name, stack.New), pics: &stack.PICS}, nil
+	return target{open: iut.InProcess(stack.PICS.Name, stack.New), pics: &stack.PICS, newStack: stack.New}, nil
 }
 
 // addAdapterFlags serves a command that has an --iut flag already: it completes the

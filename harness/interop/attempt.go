@@ -15,10 +15,10 @@ const (
 	conn = 1
 	// backlog is how many TSDUs a stack is given before the first of them is delivered.
 	backlog = 16
-	// patience without a delivery outlasts any lawful series of timeouts, and any window timer.
-	patience = 2 * time.Hour
-	// promptly is the time for what needs no timer: telling the user, or answering a DR.
-	promptly = time.Minute
+	// guardTimer without a delivery outlasts any lawful series of timeouts, and any window timer.
+	guardTimer = 2 * time.Hour
+	// responseTimer is the time for what needs no timer: telling the user, or answering a DR.
+	responseTimer = time.Minute
 	// pause keeps one attempt apart from the next in a capture.
 	pause = time.Second
 
@@ -84,7 +84,7 @@ func (a *attempt) connect() {
 	a.progress = a.relay.now
 	a.ask(responder, iut.Request{Op: iut.OpListen, TSEL: tsels[responder]})
 	a.ask(initiator, iut.Request{Op: iut.OpConnect, TSEL: tsels[initiator], PeerNSAP: nsaps[responder], PeerTSEL: tsels[responder]})
-	if !a.await(a.relay.now+a.promptly(), func() bool { return len(a.wire.flows[initiator].handshake) > 0 }) {
+	if !a.await(a.relay.now+a.responseTimer(), func() bool { return len(a.wire.flows[initiator].handshake) > 0 }) {
 		a.failSilence(initiator, a.name(initiator)+" sent no CR when it was asked to connect")
 	}
 }
@@ -126,9 +126,9 @@ func (a *attempt) transfer() {
 		if settled && a.streams[0].complete() && a.streams[1].complete() {
 			return
 		}
-		limit := a.progress + patience
+		limit := a.progress + guardTimer
 		if settled && a.allReceived() {
-			limit = min(limit, max(a.wire.flows[0].lastUnit, a.wire.flows[1].lastUnit, a.progress)+a.promptly())
+			limit = min(limit, max(a.wire.flows[0].lastUnit, a.wire.flows[1].lastUnit, a.progress)+a.responseTimer())
 		}
 		if a.running() && !a.relay.step(limit) && a.running() {
 			a.judgeStall()
@@ -136,7 +136,7 @@ func (a *attempt) transfer() {
 	}
 }
 
-func (a *attempt) promptly() time.Duration { return promptly + a.relay.slack() }
+func (a *attempt) responseTimer() time.Duration { return responseTimer + a.relay.slack() }
 
 // allReceived says that the wire has carried the end of every TSDU that the stacks were given.
 func (a *attempt) allReceived() bool {
@@ -170,15 +170,15 @@ func (a *attempt) release() {
 	a.releasing = true
 	a.ask(side, iut.Request{Op: iut.OpDisconnect})
 	switch {
-	case !a.await(r.now+a.promptly(), func() bool { return own.sentDR }):
+	case !a.await(r.now+a.responseTimer(), func() bool { return own.sentDR }):
 		a.fail(fmt.Sprintf("%s sent no DR when it was asked to disconnect", a.name(side)))
 	case !a.await(r.link.emptyAt(), func() bool { return peer.heardDR }):
 		if a.needsRelease {
 			a.excuse("the link lost the DR")
 		}
-	case !a.await(r.now+a.promptly(), func() bool { return a.disconnected[1-side] }):
+	case !a.await(r.now+a.responseTimer(), func() bool { return a.disconnected[1-side] }):
 		a.fail(fmt.Sprintf("%s did not tell its user of the DR", a.name(1-side)))
-	case !a.await(r.now+a.promptly(), func() bool { return peer.sentDC || peer.sentDR }):
+	case !a.await(r.now+a.responseTimer(), func() bool { return peer.sentDC || peer.sentDR }):
 		a.fail(fmt.Sprintf("%s did not confirm the DR", a.name(1-side)))
 	default:
 		a.await(r.link.emptyAt(), func() bool { return false })
@@ -205,7 +205,7 @@ func (a *attempt) sent(from int, npdu []byte) (t treatment) {
 	return t
 }
 
-func (a *attempt) outlived(p packet) bool { return a.wire.outlived(p) }
+func (a *attempt) pastLifetime(p packet) bool { return a.wire.pastLifetime(p) }
 
 func (a *attempt) arrived(p packet) {
 	if p.intact {

@@ -13,8 +13,8 @@ import (
 const (
 	// processing is the time that a stack may take on top of what it announces.
 	processing = time.Second
-	// shortestInactivity is the least silence that an unannounced inactivity time can explain.
-	shortestInactivity = 2 * processing
+	// shortestSilence is the least after which a timer of unknown length is taken to have run out.
+	shortestSilence = 2 * processing
 )
 
 func (u *unit) String() string {
@@ -38,14 +38,14 @@ func (a *attempt) waitingOf(side int) (w waiting) {
 	f, peer, slack := &a.wire.flows[side], &a.wire.flows[1-side], a.relay.slack()
 	inTime := a.relay.now - cmp.Or(peer.ackTime, assumedAckTime) - processing - slack
 	for _, units := range [][]*unit{f.handshake, f.eds, f.dts} {
-		// A DT cannot be acknowledged before those ahead of it, so the oldest speaks for all.
+		// A DT cannot be acknowledged before those ahead of it, so only the oldest can count as ignored.
 		units = outstanding(units, a.relay.now-slack)
 		switch {
 		case len(units) == 0:
 		case units[0].ignored(inTime, slack):
 			w.ignored = units[0]
 		default:
-			if most := slices.MaxFunc(units, byUrgency); w.delayed == nil || byUrgency(most, w.delayed) > 0 {
+			if most := slices.MaxFunc(units, byTransmissions); w.delayed == nil || byTransmissions(most, w.delayed) > 0 {
 				w.delayed, w.oldest = most, units[0]
 			}
 		}
@@ -53,8 +53,8 @@ func (a *attempt) waitingOf(side int) (w waiting) {
 	return w
 }
 
-// byUrgency puts last the unit that its sender is likeliest to give up on: the most repeated, and then the oldest.
-func byUrgency(a, b *unit) int {
+// byTransmissions puts last the unit that its sender is likeliest to give up on: the most repeated, and then the oldest.
+func byTransmissions(a, b *unit) int {
 	if len(a.copies) != len(b.copies) || len(a.copies) == 0 {
 		return len(a.copies) - len(b.copies)
 	}
@@ -68,9 +68,32 @@ func (u *unit) ignored(by, slack time.Duration) bool {
 	}) && u.acknowledged == never
 }
 
-func (a *attempt) failIgnored(side int, u *unit) {
+// judgeIgnored decides on a TPDU that arrived and got no acknowledgement.
+func (a *attempt) judgeIgnored(side int, u *unit) {
+	if cc := a.abandonedCC(); side == initiator && cc != nil {
+		if len(cc.copies) == 1 {
+			a.judgeSingleCopy(responder, cc)
+		} else {
+			a.giveUp(fmt.Sprintf("%s gave up after sending its CC %s; the link lost or delayed each copy or its acknowledgement", a.name(responder), times(len(cc.copies))))
+		}
+		return
+	}
 	a.failSilence(1-side, fmt.Sprintf("%s sent %v %s, and %s did not acknowledge it though it arrived",
 		a.name(side), u, times(len(u.copies)), a.name(1-side)))
+}
+
+// abandonedCC finds a CC on which the responder may have given up before the third TPDU came. That needs no DR, and it has no user
+// to tell yet. It can come early, since a copy that answers a duplicate CR is one of the N transmissions of RFC 905, 12.2.1.2.
+func (a *attempt) abandonedCC() *unit {
+	f := &a.wire.flows[responder]
+	if a.connected[responder] || f.sentOther || len(f.handshake) == 0 {
+		return nil
+	}
+	cc := f.handshake[0]
+	if cc.acknowledged-cc.copies[len(cc.copies)-1].at <= shortestSilence {
+		return nil
+	}
+	return cc
 }
 
 // judgeEnd decides whether a side was right to end the connection unasked.
@@ -85,12 +108,12 @@ func (a *attempt) judgeEnd(side int) {
 		}
 		a.giveUp(fmt.Sprintf("%s gave up after sending %v %s; %s", name, w.delayed, times(len(w.delayed.copies)), cause))
 	case w.ignored != nil:
-		a.failIgnored(side, w.ignored)
+		a.judgeIgnored(side, w.ignored)
 	case f.inactivity > 0 && silence+processing+a.relay.slack() >= f.inactivity && a.wire.flows[1-side].lastSent > f.lastHeard:
 		a.giveUp(fmt.Sprintf("%s gave up after its inactivity time, in which the link let nothing through", name))
-	case f.inactivity == 0 && a.starved(side):
+	case f.inactivity == 0 && a.inactivityMayHaveExpired(side):
 		a.giveUp(fmt.Sprintf("%s gave up after a silence of %s; it announces no inactivity time, so that may have run out",
-			name, verdict.Seconds(a.relay.now-f.lastFed)))
+			name, verdict.Seconds(a.relay.now-f.inactivityRestarted)))
 	case w.delayed != nil && len(w.delayed.copies) == 1 && a.timedOut(w.delayed):
 		a.judgeSingleCopy(side, w.delayed)
 	case len(f.handshake) == 0 && side == initiator:
@@ -102,27 +125,27 @@ func (a *attempt) judgeEnd(side int) {
 	}
 }
 
-// starved says that an inactivity timer of unknown length may have ended a side's connection: the link has lost or
-// holds something, and the silence is as long as any that the side has borne. Its peer could not know to speak sooner.
-func (a *attempt) starved(side int) bool {
+// inactivityMayHaveExpired says that an inactivity timer of unknown length may have ended a side's connection: the link has lost or
+// holds something, and the silence is as long as any that the side has outlasted. Its peer was not told of the timer, so is not at fault.
+func (a *attempt) inactivityMayHaveExpired(side int) bool {
 	f, link := &a.wire.flows[side], a.relay.link
-	silence := a.relay.now - f.lastFed
-	return f.open && silence >= shortestInactivity && silence+processing+a.relay.slack() >= f.longestBorne &&
+	silence := a.relay.now - f.inactivityRestarted
+	return f.open && silence >= shortestSilence && silence+processing+a.relay.slack() >= f.longestSilence &&
 		(link.lost > 0 || link.next() != never || len(link.held) > 0) && a.waitingOf(1-side).ignored == nil
 }
 
 // judgeSingleCopy decides on a side that gave up without a retransmission, as one whose N is 1 does.
 func (a *attempt) judgeSingleCopy(side int, u *unit) {
 	e := &a.relay.ends[side]
-	e.hasty = a.timed(fmt.Sprintf("%s ended the connection without repeating %v, though its N is more than 1", e.name, u))
+	e.singleCopyGiveUp = a.timed(fmt.Sprintf("%s ended the connection without repeating %v, though its N is more than 1", e.name, u))
 	if e.repeats {
-		a.conclude(verdict.Inconclusive, e.hasty)
+		a.conclude(verdict.Inconclusive, e.singleCopyGiveUp)
 	} else {
 		a.giveUp(fmt.Sprintf("%s gave up after sending %v once, as with N = 1; the link lost or delayed it or its acknowledgement", e.name, u))
 	}
 }
 
-// timedOut says that a unit has waited at all, since without a PICS any T1 is possible.
+// timedOut says that T1 may have expired for a unit. Without a PICS any T1 is possible, so any wait will do.
 func (a *attempt) timedOut(u *unit) bool {
 	return u.acknowledged == never && a.relay.now > u.copies[0].at
 }
@@ -132,7 +155,7 @@ func (a *attempt) judgeStall() {
 	var waits [2]waiting
 	for side := range waits {
 		if waits[side] = a.waitingOf(side); waits[side].ignored != nil {
-			a.failIgnored(side, waits[side].ignored)
+			a.judgeIgnored(side, waits[side].ignored)
 			return
 		}
 	}
@@ -140,9 +163,9 @@ func (a *attempt) judgeStall() {
 		switch {
 		case w.delayed == nil:
 		case len(w.delayed.copies) > 1 || a.relay.link.next() != never:
-			a.excuse(fmt.Sprintf("%v of %s was still held up by the link after %v", w.delayed, a.name(side), patience))
+			a.excuse(fmt.Sprintf("%v of %s was still held up by the link after %v", w.delayed, a.name(side), guardTimer))
 		default:
-			a.fail(fmt.Sprintf("%s neither repeated %v nor gave up within %v", a.name(side), w.delayed, patience))
+			a.fail(fmt.Sprintf("%s neither repeated %v nor gave up within %v", a.name(side), w.delayed, guardTimer))
 		}
 	}
 	for side, s := range a.streams {

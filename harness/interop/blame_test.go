@@ -13,6 +13,7 @@ import (
 	"github.com/atnconform/atnconform/harness/refstack"
 	"github.com/atnconform/atnconform/harness/refstack/variants"
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/pics"
 )
 
 // replacing hands the stack another request in place of each of one kind.
@@ -134,6 +135,30 @@ var _ = Describe("Giving up", func() {
 		result := against(tuned(func(o *refstack.Options) { o.MaxTransmissions = 1 }), "delay 1s")
 		Expect(cellsOf(result)).To(HaveEach(judged(verdict.Pass, "lawfully ended every attempt at loss")))
 		Expect(cellsOf(result)[0].Exercises).To(ContainElement(HaveField("GiveUps", ContainElement(ContainSubstring("as with N = 1")))))
+	})
+
+	Context("on a CC, with no DR and no word to a user that has no connection yet", func() {
+		responder := func(meddle meddler) interop.Stack {
+			options := refstack.AirGround(pics.DefaultTable())
+			options.MaxTransmissions, options.AnswerRepeats, options.SilentGiveUp = 2, true, true
+			return interop.Stack{IUT: "odd", Open: iut.InProcess("odd", func() iut.Stack { return meddledStack{refstack.New(options), meddle} })}
+		}
+
+		It("is lawful when the answer to a duplicate CR was the last of N", func() {
+			cell := cellsOf(against(responder(neverTelling(iut.EventDisconnected)), "delay 120s duplicate 100%", "set-up"))[0]
+			Expect(cell.Verdict).To(Equal(verdict.Inconclusive))
+			Expect(cell.Exercises[0].GiveUps).To(ContainElement(ContainSubstring("odd gave up after sending its CC 2 times")))
+		})
+
+		It("does not excuse a responder that ignores a third TPDU which came in time", func() {
+			onlyCRs := func(s iut.Stack, r iut.Request) iut.Answer {
+				if t, found := firstTPDU(r.Data); r.Op == iut.OpNPDU && found && t.Type != osi.CR {
+					r.Op = iut.OpTick
+				}
+				return neverTelling(iut.EventDisconnected)(s, r)
+			}
+			Expect(cellsOf(against(responder(onlyCRs), "delay 5s", "set-up"))[0]).To(judged(verdict.Fail, "odd did not acknowledge it"))
+		})
 	})
 
 	It("is no pass after one copy, for a stack that later sends more", func() {

@@ -16,14 +16,14 @@ import (
 const maxAttempts = 3
 
 // runCell returns an error only when a capture cannot be written.
-func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec) (Cell, error) {
+func (m *matrix) runCell(ctx context.Context, endSystems [2]*endSystem, link netem.Spec) (Cell, error) {
 	m.cells++
 	cell := Cell{Netem: link.String(), Exercises: []Exercise{}}
-	if err := cmp.Or(ctx.Err(), parties[0].revive(ctx), parties[1].revive(ctx)); err != nil {
+	if err := cmp.Or(ctx.Err(), endSystems[0].restart(ctx), endSystems[1].restart(ctx)); err != nil {
 		cell.Verdict, cell.Reason = verdict.Inconclusive, "not run: "+trouble(ctx, err)
 		return cell, nil
 	}
-	r := newRelay(ctx, parties, link, m.Seed, m.TimeScale)
+	r := newRelay(ctx, endSystems, link, m.Seed, m.TimeScale)
 
 	var files []io.WriteCloser
 	for side, role := range [2]string{"initiator", "responder"} {
@@ -48,15 +48,15 @@ func (m *matrix) runCell(ctx context.Context, parties [2]*party, link netem.Spec
 			break
 		}
 		if m.Progress != nil && r.pace != nil {
-			m.Progress(fmt.Sprintf("%s → %s, on %s: %s: %s", parties[0].name, parties[1].name, cell.Netem, e.name, result.Verdict))
+			m.Progress(fmt.Sprintf("%s → %s, on %s: %s: %s", endSystems[0].name, endSystems[1].name, cell.Netem, e.name, result.Verdict))
 		}
 	}
 	// A real-clock stack would go on with its connection while other pairs have their turn.
 	r.reset("", nil)
-	cell.conclude(parties, delivered, m.defaultLinks)
+	cell.conclude(endSystems, delivered, m.defaultLinks)
 	for _, e := range r.ends {
-		if e.repeats && e.hasty != "" && cell.Verdict == verdict.Pass {
-			cell.Verdict, cell.Reason = verdict.Inconclusive, e.hasty
+		if e.repeats && e.singleCopyGiveUp != "" && cell.Verdict == verdict.Pass {
+			cell.Verdict, cell.Reason = verdict.Inconclusive, e.singleCopyGiveUp
 		}
 	}
 	return cell, cmp.Or(r.captureErr, closeCaptures(r, files))
@@ -100,7 +100,7 @@ func runExercise(r *relay, e exercise, seed uint64, delivered *[2]int) Exercise 
 }
 
 // conclude does not hold a lawful end against a cell, as long as data was checked both ways.
-func (c *Cell) conclude(parties [2]*party, delivered [2]int, defaultLink bool) {
+func (c *Cell) conclude(endSystems [2]*endSystem, delivered [2]int, defaultLink bool) {
 	var excused []string
 	c.Verdict = verdict.NotApplicable
 	for _, e := range c.Exercises {
@@ -115,9 +115,9 @@ func (c *Cell) conclude(parties [2]*party, delivered [2]int, defaultLink bool) {
 	case c.Verdict == verdict.NotApplicable && len(excused) == 0 && delivered == [2]int{}:
 		c.Reason = c.Exercises[0].Reason
 	case delivered[0] == 0 || delivered[1] == 0:
-		silent := parties[0]
+		silent := endSystems[0]
 		if delivered[0] > 0 {
-			silent = parties[1]
+			silent = endSystems[1]
 		}
 		c.Verdict, c.Excused = verdict.Inconclusive, defaultLink && len(excused) > 0
 		c.Reason = fmt.Sprintf("no TSDU from %s got through, so nothing was checked: %s", silent.name, c.Exercises[0].Reason)

@@ -8,10 +8,10 @@ import (
 
 // disturbance decides what an exercise does to each NPDU, on top of the link.
 // It goes by what the stacks send and not by the clock, so it suits timers of any length.
-type disturbance func(sighting) treatment
+type disturbance func(observedNPDU) treatment
 
-// sighting is what an NPDU holds, by its last TPDU.
-type sighting struct {
+// observedNPDU is what an NPDU holds, by its last TPDU.
+type observedNPDU struct {
 	from int
 	at   time.Duration
 	kind osi.Type
@@ -35,13 +35,13 @@ type treatment struct {
 // midway is the DT at which loss, an outage or a jump in delay begins, when timers and windows have settled.
 const midway = 12
 
-func (s sighting) startsMidway() bool { return s.kind == osi.DT && s.index >= midway }
+func (s observedNPDU) startsMidway() bool { return s.kind == osi.DT && s.index >= midway }
 
 // loss drops the first CR, the first copy of every seventh DT from midway, and now and then an AK.
 // Later attempts lose one DT only, or they would end as the first did.
 func loss() disturbance {
 	var aks [2]int
-	return func(s sighting) treatment {
+	return func(s observedNPDU) treatment {
 		switch {
 		case s.repeat:
 			return treatment{}
@@ -58,7 +58,7 @@ func loss() disturbance {
 // reordering lets the next DT overtake every fourth, and duplicates every fifth NPDU, from the CR and CC on.
 func reordering() disturbance {
 	var npdus [2]int
-	return func(s sighting) treatment {
+	return func(s observedNPDU) treatment {
 		late := s.kind == osi.DT && !s.repeat && s.index%4 == 2
 		npdus[s.from]++
 		return treatment{hold: late, free: s.kind == osi.DT && !late, duplicate: npdus[s.from]%5 == 1}
@@ -68,7 +68,7 @@ func reordering() disturbance {
 // overtakingAtWrap lets the DT that is numbered 0 again overtake the one before it.
 func overtakingAtWrap() disturbance {
 	const highest = 127
-	return func(s sighting) treatment {
+	return func(s observedNPDU) treatment {
 		late := s.kind == osi.DT && !s.repeat && s.index == highest
 		return treatment{hold: late, free: s.kind == osi.DT && !late}
 	}
@@ -76,13 +76,13 @@ func overtakingAtWrap() disturbance {
 
 // doubledED duplicates every other ED.
 func doubledED() disturbance {
-	return func(s sighting) treatment { return treatment{duplicate: s.kind == osi.ED && s.index%2 == 1} }
+	return func(s observedNPDU) treatment { return treatment{duplicate: s.kind == osi.ED && s.index%2 == 1} }
 }
 
 // outage drops everything from midway up to and including the first retransmission.
 func outage() disturbance {
 	begun, over := false, false
-	return func(s sighting) treatment {
+	return func(s observedNPDU) treatment {
 		down := !over && (begun || s.startsMidway())
 		over = over || begun && s.repeat
 		begun = begun || down
@@ -94,7 +94,7 @@ func outage() disturbance {
 // three quarters of that time in each direction: more than the old T1, but within one back-off.
 func delayJump() disturbance {
 	began, extra, over := never, time.Duration(0), false
-	return func(s sighting) treatment {
+	return func(s observedNPDU) treatment {
 		switch {
 		case over:
 			return treatment{delay: extra}

@@ -56,24 +56,24 @@ func Run(ctx context.Context, config Config) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	parties, err := gather(ctx, config.Stacks)
-	defer dismiss(parties)
+	endSystems, err := startAdapters(ctx, config.Stacks)
+	defer closeAdapters(endSystems)
 	if err != nil {
 		return Result{}, err
 	}
 
-	if m.TimeScale != 1 && !slices.ContainsFunc(parties, func(p *party) bool { return p.clock == iut.Real }) {
+	if m.TimeScale != 1 && !slices.ContainsFunc(endSystems, func(p *endSystem) bool { return p.clock == iut.Real }) {
 		return Result{}, errors.New("a time scale is given, but no stack has a real clock")
 	}
 
 	result := Result{Schema: verdict.Schema, Kind: "interop", Setup: Setup{Seed: m.Seed, TimeScale: m.TimeScale}}
-	for _, initiator := range parties {
+	for _, initiator := range endSystems {
 		result.Setup.Stacks = append(result.Setup.Stacks, Member{initiator.name, initiator.IUT, string(initiator.clock)})
-		for _, responder := range parties {
+		for _, responder := range endSystems {
 			if responder == initiator {
 				continue
 			}
-			pair, err := m.runPair(ctx, [2]*party{initiator, responder})
+			pair, err := m.runPair(ctx, [2]*endSystem{initiator, responder})
 			if err != nil {
 				return Result{}, err
 			}
@@ -119,10 +119,10 @@ func newMatrix(config Config) (*matrix, error) {
 	return m, err
 }
 
-func (m *matrix) runPair(ctx context.Context, parties [2]*party) (Pair, error) {
-	pair := Pair{Initiator: parties[0].name, Responder: parties[1].name, Verdict: verdict.NotApplicable}
+func (m *matrix) runPair(ctx context.Context, endSystems [2]*endSystem) (Pair, error) {
+	pair := Pair{Initiator: endSystems[0].name, Responder: endSystems[1].name, Verdict: verdict.NotApplicable}
 	for _, link := range m.Links {
-		cell, err := m.runCell(ctx, parties, link)
+		cell, err := m.runCell(ctx, endSystems, link)
 		if err != nil {
 			return Pair{}, err
 		}

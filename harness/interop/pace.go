@@ -12,9 +12,9 @@ const scheduling = 100 * time.Millisecond
 
 // pace ties a relay to the wall clock, and brings it what real-clock stacks do of their own accord.
 type pace struct {
-	parties [2]*party
-	start   time.Time
-	scale   float64
+	endSystems [2]*endSystem
+	start      time.Time
+	scale      float64
 	// early is an input that was read before its turn.
 	early *input
 	// since is when the stacks were last reset. What they did before then is dropped.
@@ -56,9 +56,9 @@ func (p *pace) wait(ctx context.Context, until time.Duration) (in input, came bo
 }
 
 func (p *pace) read(ctx context.Context, until time.Duration) (*input, error) {
-	a, b := p.parties[0], p.parties[1]
+	a, b := p.endSystems[0], p.endSystems[1]
 	var timeUp <-chan time.Time
-	// What has come already goes before a time that has passed.
+	// Input that is waiting is taken first, even if the time is up, since it came before then.
 	if len(a.packets)+len(b.packets)+len(a.adapter.Events())+len(b.adapter.Events()) == 0 {
 		timeUp = time.After(time.Duration(float64(until)/p.scale) - time.Since(p.start))
 	}
@@ -77,13 +77,13 @@ func (p *pace) read(ctx context.Context, until time.Duration) (*input, error) {
 	case in.event, open = <-b.packets:
 		in.side, fromLink = 1, true
 	}
-	switch from := p.parties[in.side]; {
+	switch from := p.endSystems[in.side]; {
 	case open:
 		in.at = p.scaled(in.event.Stamp.Sub(p.start))
 		return &in, nil
 	case fromLink:
-		return nil, from.blame(from.linkErr)
+		return nil, from.attribute(from.linkErr)
 	default:
-		return nil, from.blame(from.adapter.Err())
+		return nil, from.attribute(from.adapter.Err())
 	}
 }

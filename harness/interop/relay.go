@@ -30,11 +30,11 @@ var (
 	tsels = [2][]byte{{1, 1}, {2, 2}}
 )
 
-// watcher follows what passes through a relay.
-type watcher interface {
+// observer follows what passes through a relay.
+type observer interface {
 	sent(from int, npdu []byte) treatment
-	// outlived says that an NPDU is too old to arrive, and is lost.
-	outlived(p packet) bool
+	// pastLifetime says that an NPDU is too old to arrive, and is lost.
+	pastLifetime(p packet) bool
 	arrived(p packet)
 	told(side int, e iut.Event)
 }
@@ -49,45 +49,45 @@ type relay struct {
 	pace *pace
 	now  time.Duration
 
-	watcher watcher
-	label   string
+	observer observer
+	label    string
 	// err is the first trouble with an adapter, a real link or the context. The relay then stands still.
 	err        error
 	captureErr error
 }
 
 type end struct {
-	*party
+	*endSystem
 	wake    time.Duration
 	capture *capture.Writer
-	// hasty describes a give-up after one copy, which was not lawful if the stack repeats a DT later.
-	hasty string
+	// singleCopyGiveUp describes a give-up after one copy, which was not lawful if the stack repeats a DT later.
+	singleCopyGiveUp string
 }
 
-func newRelay(ctx context.Context, parties [2]*party, spec netem.Spec, seed uint64, timeScale float64) *relay {
+func newRelay(ctx context.Context, endSystems [2]*endSystem, spec netem.Spec, seed uint64, timeScale float64) *relay {
 	r := &relay{ctx: ctx, link: newLink(spec, seed)}
-	for side, p := range parties {
-		r.ends[side] = end{party: p, wake: never}
+	for side, p := range endSystems {
+		r.ends[side] = end{endSystem: p, wake: never}
 		if p.clock == iut.Real {
-			r.pace = &pace{parties: parties, start: time.Now(), scale: timeScale}
+			r.pace = &pace{endSystems: endSystems, start: time.Now(), scale: timeScale}
 		}
 	}
 	return r
 }
 
-// reset clears both stacks and the link, and hands what follows to a new watcher.
-func (r *relay) reset(label string, w watcher) {
-	r.watcher = nil
+// reset clears both stacks and the link, and hands what follows to a new observer.
+func (r *relay) reset(label string, w observer) {
+	r.observer = nil
 	for side, e := range r.ends {
 		if refusal := r.do(side, iut.Request{Op: iut.OpReset, NSAP: nsaps[side]}); refusal != "" {
-			r.err = e.blame(fmt.Errorf("could not reset: %s", refusal))
+			r.err = e.attribute(fmt.Errorf("could not reset: %s", refusal))
 		}
 	}
 	r.link.clear()
 	if r.pace != nil {
 		r.now = max(r.now, r.pace.forget())
 	}
-	r.label, r.watcher = label, w
+	r.label, r.observer = label, w
 }
 
 // do makes a request, and returns the stack's refusal, if any.
@@ -99,7 +99,7 @@ func (r *relay) do(side int, request iut.Request) (refusal string) {
 	request.Now = r.now
 	answer, err := e.adapter.Do(r.ctx, request)
 	if err != nil {
-		r.err = e.blame(err)
+		r.err = e.attribute(err)
 		return ""
 	}
 	r.now = max(r.now, answer.Reached)
@@ -114,15 +114,15 @@ func (r *relay) do(side int, request iut.Request) (refusal string) {
 
 func (r *relay) take(side int, e iut.Event) {
 	switch {
-	case r.watcher == nil:
+	case r.observer == nil:
 	case e.Kind != iut.EventNPDU:
-		r.watcher.told(side, e)
+		r.observer.told(side, e)
 	case len(e.Data) > math.MaxUint16:
-		r.err = r.ends[side].blame(fmt.Errorf("sent an NPDU of %d octets, which CLNP cannot carry", len(e.Data)))
+		r.err = r.ends[side].attribute(fmt.Errorf("sent an NPDU of %d octets, which CLNP cannot carry", len(e.Data)))
 	default:
 		r.ends[side].heard = true
 		r.record(side, side, e.Data)
-		r.link.send(r.now, side, e.Data, r.watcher.sent(side, e.Data))
+		r.link.send(r.now, side, e.Data, r.observer.sent(side, e.Data))
 	}
 }
 
@@ -165,14 +165,14 @@ func (r *relay) step(limit time.Duration) bool {
 // tick wakes a stack, which in virtual time may run on until just before anything else is due.
 func (r *relay) tick(side int, next time.Duration) {
 	request := iut.Request{Op: iut.OpTick}
-	if next = min(next, r.ends[1-side].wake, r.now+patience); r.pace == nil {
+	if next = min(next, r.ends[1-side].wake, r.now+guardTimer); r.pace == nil {
 		request.Until = (next - 1).Truncate(time.Microsecond)
 	}
 	r.do(side, request)
 }
 
 func (r *relay) deliver(p packet) {
-	if r.watcher.outlived(p) {
+	if r.observer.pastLifetime(p) {
 		return
 	}
 	e := r.ends[p.to]
@@ -181,15 +181,15 @@ func (r *relay) deliver(p packet) {
 			r.link.lost++
 			return
 		} else if err != nil {
-			r.err = e.blame(err)
+			r.err = e.attribute(err)
 			return
 		}
 	}
-	r.watcher.arrived(p)
+	r.observer.arrived(p)
 	r.record(p.to, 1-p.to, p.npdu)
 	// Any other refusal may be how an adapter says that its stack discarded the NPDU.
 	if e.Link == nil && r.do(p.to, iut.Request{Op: iut.OpNPDU, Data: p.npdu}) == iut.Unsupported {
-		r.err = e.blame(fmt.Errorf("does not support %q, so its NPDUs need a --link", iut.OpNPDU))
+		r.err = e.attribute(fmt.Errorf("does not support %q, so its NPDUs need a --link", iut.OpNPDU))
 	}
 }
 

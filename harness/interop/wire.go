@@ -34,11 +34,14 @@ type flow struct {
 
 	// lastUnit is when it last sent something that needs an acknowledgement; lastSent, anything.
 	lastUnit, lastSent, lastHeard time.Duration
-	// Once it is open, lastFed is when a TPDU last restarted its inactivity timer, and longestBorne the longest wait for one.
-	open                  bool
-	lastFed, longestBorne time.Duration
+	// Once it is open, inactivityRestarted is when a TPDU last restarted its inactivity timer, and longestSilence the longest wait for one.
+	open                                bool
+	inactivityRestarted, longestSilence time.Duration
 	// silence is the last time in which it sent no unit.
 	silence span
+
+	// sentOther says that it has sent more on this connection than its CR or CC.
+	sentOther bool
 
 	sentDR, heardDR, sentDC bool
 	reason                  uint8
@@ -96,8 +99,8 @@ func (w *wire) owns(from int, t *osi.TPDU) bool {
 	return t.DstRef == w.flows[1-from].ref
 }
 
-func (w *wire) sent(from int, npdu []byte, now time.Duration) sighting {
-	f, seen := &w.flows[from], sighting{from: from, at: now}
+func (w *wire) sent(from int, npdu []byte, now time.Duration) observedNPDU {
+	f, seen := &w.flows[from], observedNPDU{from: from, at: now}
 	f.lastSent = now
 	w.decode(from, npdu, &f.leaving, func(t *osi.TPDU) {
 		seen.kind, seen.repeat = t.Type, false
@@ -118,6 +121,7 @@ func (w *wire) sent(from int, npdu []byte, now time.Duration) sighting {
 }
 
 func (w *wire) note(f *flow, t *osi.TPDU) {
+	f.sentOther = f.sentOther || t.Type != osi.CR && t.Type != osi.CC
 	switch t.Type {
 	case osi.CC:
 		w.format, w.expedited = t.Format, t.Params.Options()&osi.UseExpedited != 0
@@ -136,7 +140,7 @@ func (w *wire) note(f *flow, t *osi.TPDU) {
 func (w *wire) arrived(p packet, now time.Duration) {
 	from, to := &w.flows[1-p.to], &w.flows[p.to]
 	w.decode(1-p.to, p.npdu, &from.arriving, func(t *osi.TPDU) {
-		to.feed(t, now)
+		to.restartInactivity(t, now)
 		to.lastHeard, to.heardDR = now, to.heardDR || t.Type == osi.DR
 		if u, _ := w.unitOf(from, t); u != nil {
 			u.arrivals, u.through = append(u.arrivals, now), min(u.through, p.sent)
@@ -150,15 +154,15 @@ func (w *wire) arrived(p packet, now time.Duration) {
 	})
 }
 
-// feed leaves out a CR and a repeated CC, which a stack may discard before it finds their connection.
-func (f *flow) feed(t *osi.TPDU, now time.Duration) {
+// restartInactivity leaves out a CR and a repeated CC, which a stack may discard before it finds their connection.
+func (f *flow) restartInactivity(t *osi.TPDU, now time.Duration) {
 	if t.Type == osi.CR || t.Type == osi.CC && f.open {
 		return
 	}
 	if f.open {
-		f.longestBorne = max(f.longestBorne, now-f.lastFed)
+		f.longestSilence = max(f.longestSilence, now-f.inactivityRestarted)
 	}
-	f.open, f.lastFed = true, now
+	f.open, f.inactivityRestarted = true, now
 }
 
 // index turns a sequence number into a place among units, taking the one nearest to their end.
@@ -235,9 +239,9 @@ func (w *wire) settled() bool {
 	return true
 }
 
-// outlived says that sequence numbers have gone so far round since a packet left
+// pastLifetime says that sequence numbers have gone so far round since a packet left
 // that it could be taken for a new one. CLNP's lifetime is there to prevent that.
-func (w *wire) outlived(p packet) bool {
+func (w *wire) pastLifetime(p packet) bool {
 	const ambiguousAfter = 96
 	for i := range w.flows {
 		dts := w.flows[i].dts

@@ -17,14 +17,14 @@ const (
 	linkBacklog = 1024
 )
 
-// party is a stack of the matrix, with the adapter that serves all its cells.
-type party struct {
+// endSystem is a stack of the matrix, with the adapter that serves all its cells.
+type endSystem struct {
 	Stack
 	name    string
 	adapter iut.Adapter
 	clock   iut.Clock
 
-	// heard says that an NPDU has come from it, so the way is known to be open.
+	// heard says that an NPDU has come from it, so its link is known to work.
 	heard bool
 	// repeats says that it has been seen to retransmit a DT.
 	repeats bool
@@ -37,52 +37,52 @@ type party struct {
 	linkErr error
 }
 
-// gather starts every stack. It returns those that it has started even on an error.
-func gather(ctx context.Context, stacks []Stack) ([]*party, error) {
-	var parties []*party
+// startAdapters starts every stack. It returns those that it has started even on an error.
+func startAdapters(ctx context.Context, stacks []Stack) ([]*endSystem, error) {
+	var endSystems []*endSystem
 	for _, stack := range stacks {
 		adapter, err := stack.Open(ctx)
 		if err != nil {
-			return parties, fmt.Errorf("%s: %w", stack.IUT, err)
+			return endSystems, fmt.Errorf("%s: %w", stack.IUT, err)
 		}
-		p := &party{Stack: stack, adapter: adapter, clock: adapter.Identity().Clock}
-		parties = append(parties, p)
+		p := &endSystem{Stack: stack, adapter: adapter, clock: adapter.Identity().Clock}
+		endSystems = append(endSystems, p)
 		if p.Link == nil {
 			continue
 		}
 		if p.clock != iut.Real {
-			return parties, fmt.Errorf("%s has a virtual clock, so its NPDUs travel on the adapter stream and it takes no link", p.IUT)
+			return endSystems, fmt.Errorf("%s has a virtual clock, so its NPDUs travel on the adapter stream and it takes no link", p.IUT)
 		}
 		p.packets = make(chan iut.Event, linkBacklog)
 		go p.listen()
 	}
-	name(parties)
-	return parties, nil
+	name(endSystems)
+	return endSystems, nil
 }
 
 // name calls each party what its adapter calls itself, and numbers those that would be confused.
-func name(parties []*party) {
+func name(endSystems []*endSystem) {
 	const longest = 48
 	uses := map[string]int{}
-	for _, p := range parties {
+	for _, p := range endSystems {
 		given := cmp.Or(p.Name, strings.Join(strings.Fields(p.adapter.Identity().Name), " "), p.IUT)
 		p.name = strings.ReplaceAll(strings.ToValidUTF8(given[:min(len(given), longest)], ""), "#", " ")
 		uses[p.name]++
 	}
-	for i, p := range parties {
+	for i, p := range endSystems {
 		if uses[p.name] > 1 {
 			p.name = fmt.Sprintf("%s #%d", p.name, i+1)
 		}
 	}
 }
 
-func dismiss(parties []*party) {
-	for _, p := range parties {
+func closeAdapters(endSystems []*endSystem) {
+	for _, p := range endSystems {
 		_ = p.adapter.Close() // Its verdicts are in, and nothing is left to lose.
 	}
 }
 
-func (p *party) listen() {
+func (p *endSystem) listen() {
 	defer close(p.packets)
 	for {
 		npdu, at, err := p.Link.Receive()
@@ -97,8 +97,8 @@ func (p *party) listen() {
 	}
 }
 
-// revive starts the adapter again if it has ended.
-func (p *party) revive(ctx context.Context) error {
+// restart starts the adapter again if it has ended.
+func (p *endSystem) restart(ctx context.Context) error {
 	if p.adapter.Err() == nil {
 		p.breakdowns = 0
 		return nil
@@ -110,14 +110,14 @@ func (p *party) revive(ctx context.Context) error {
 	_ = p.adapter.Close() // It has ended already.
 	adapter, err := p.Open(ctx)
 	if err != nil {
-		return p.blame(err)
+		return p.attribute(err)
 	}
 	p.adapter, p.clock = adapter, adapter.Identity().Clock
 	return nil
 }
 
 // unreached explains a real-clock stack's silence, which may be the fault of its link. It is nil for any other.
-func (p *party) unreached() error {
+func (p *endSystem) unreached() error {
 	if p.heard || p.clock != iut.Real {
 		return nil
 	}
@@ -131,4 +131,4 @@ func (p *party) unreached() error {
 	return fmt.Errorf("no NPDU has come from %s: %w", p.name, cause)
 }
 
-func (p *party) blame(err error) error { return fmt.Errorf("%s: %w", p.name, err) }
+func (p *endSystem) attribute(err error) error { return fmt.Errorf("%s: %w", p.name, err) }
