@@ -14,7 +14,8 @@ import (
 // fits every timeout, and last the scenarios that failed. Only a model can name another estimator.
 func (c *campaign) diagnose(clause features.Clause, fitted func() diagnosis.Diagnosis) string {
 	const mostSentences = 3
-	var finding, model string
+	var finding string
+	var faults []string
 	var scripts []features.Scenario
 	var sentences []string
 	for _, s := range clause.Scenarios {
@@ -31,19 +32,24 @@ func (c *campaign) diagnose(clause features.Clause, fitted func() diagnosis.Diag
 	}
 	advised := clause.Level == verdict.Should
 	if trials := c.trials(scripts); len(trials) > 0 && !c.header.Private && features.Under(clause.ID, features.TimerSection) {
-		model = fitted().Explain(trials, advised)
+		faults = fitted().Faults(trials, advised)
 	}
+	model := strings.Join(faults, "; ")
 	if advised || len(scripts) == 0 {
 		return cmp.Or(model, finding, strings.Join(sentences, "; "))
 	}
 	// A model with several faults is more likely to fit by chance than to be true.
-	switch faults := strings.Count(model, ";") + 1; {
-	case finding != "" && model != "" && faults == 1 && !strings.Contains(finding, "bound at"):
+	switch {
+	case finding != "" && len(faults) == 1 && !c.locatesBound(clause.ID):
 		finding += " (the model that fits: " + model + ")"
-	case faults > 2:
+	case len(faults) > 2:
 		model = ""
 	}
 	return cmp.Or(finding, c.relatedFinding(clause.ID), model, c.ignoredSamples(clause.ID), strings.Join(sentences, "; "))
+}
+
+func (c *campaign) locatesBound(id string) bool {
+	return c.journal.Search != nil && c.journal.Search.Clauses[id].LocatesBound
 }
 
 // samplingClauses are those that a missing sample may fail.

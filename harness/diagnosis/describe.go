@@ -11,14 +11,19 @@ import (
 	"github.com/atnconform/atnconform/harness/verdict"
 )
 
-// Explain names what the stack does instead in some trials. It is empty if the recommended timer
+// Explain gives the Faults as one text.
+func (d Diagnosis) Explain(trials []*tester.Result, aboutEstimator bool) string {
+	return strings.Join(d.Faults(trials, aboutEstimator), "; ")
+}
+
+// Faults names each thing that the stack does instead in some trials. It is empty if the recommended timer
 // explains them, since the breach then lies in something else, and if the model leaves any of them unexplained.
 // The estimator is named only if it was in question, or if nothing else is to blame.
-func (d Diagnosis) Explain(trials []*tester.Result, aboutEstimator bool) string {
+func (d Diagnosis) Faults(trials []*tester.Result, aboutEstimator bool) []string {
 	unexplained, missed := d.misses(d.recommended, trials), d.misses(d.model, trials)
 	// Some model fits any few timeouts, so one counts only if it fits the whole campaign.
 	if unexplained == 0 || missed > 0 || !mostly(d.misses(d.model, d.trials), d.misses(d.recommended, d.trials)) {
-		return ""
+		return nil
 	}
 	matters := func(t trait) bool {
 		without := d.model
@@ -28,13 +33,13 @@ func (d Diagnosis) Explain(trials []*tester.Result, aboutEstimator bool) string 
 	var found []string
 	for _, t := range rules {
 		if matters(t) {
-			found = append(found, t.describe(d.model, d.recommended))
+			found = append(found, t.describe(d.model, d.recommended)...)
 		}
 	}
 	if (aboutEstimator || len(found) == 0) && matters(estimator) {
-		found = slices.Insert(found, 0, estimator.describe(d.model, d.recommended))
+		found = slices.Insert(found, 0, estimator.describe(d.model, d.recommended)...)
 	}
-	return strings.Join(found, "; ")
+	return found
 }
 
 // mostly reports whether a model explains nine tenths of what the recommended timer does not.
@@ -57,45 +62,50 @@ func (d Diagnosis) misses(m Model, trials []*tester.Result) (missed int) {
 // trait is a part of a model that can be named apart.
 type trait struct {
 	undo     func(m *Model, recommended Model)
-	describe func(m, recommended Model) string
+	describe func(m, recommended Model) []string
 }
 
-var estimator = trait{func(m *Model, r Model) {
+// oneFault is a trait that one sentence describes.
+func oneFault(undo func(m *Model, recommended Model), describe func(m, recommended Model) string) trait {
+	return trait{undo, func(m, recommended Model) []string { return []string{describe(m, recommended)} }}
+}
+
+var estimator = oneFault(func(m *Model, r Model) {
 	m.MeanGain, m.DeviationGain, m.Multiplier = r.MeanGain, r.DeviationGain, r.Multiplier
 	m.meanFactor, m.addsAR, m.start = r.meanFactor, r.addsAR, r.start
-}, describeEstimator}
+}, describeEstimator)
 
 var rules = []trait{
-	{func(m *Model, _ Model) { m.late, m.lateDT = false, false }, func(_, _ Model) string { return "sets T1 from the sample before the latest" }},
-	{func(m *Model, _ Model) { m.warmUp = 0 }, func(m, _ Model) string {
+	oneFault(func(m *Model, _ Model) { m.late, m.lateDT = false, false }, func(_, _ Model) string { return "sets T1 from the sample before the latest" }),
+	oneFault(func(m *Model, _ Model) { m.warmUp = 0 }, func(m, _ Model) string {
 		return fmt.Sprintf("keeps its initial T1 until it has %d samples", m.warmUp+1)
-	}},
+	}),
 	{func(m *Model, _ Model) { m.sampling = sampling{} }, describeSampling},
-	{func(m *Model, _ Model) { m.cumulative = timesNewest }, func(m, _ Model) string {
+	oneFault(func(m *Model, _ Model) { m.cumulative = timesNewest }, func(m, _ Model) string {
 		return "on an AK for several DTs, " + [...]string{
 			timesOldest: "times the oldest", timesEach: "times each of them", timesMean: "takes the mean of their round trips",
 			timesNone: "takes no sample",
 		}[m.cumulative]
-	}},
-	{func(m *Model, _ Model) { m.ambiguity = keepsBackOff }, describeAmbiguity},
-	{func(m *Model, _ Model) { m.noBackOff = 0 }, func(m, _ Model) string { return "does not back off for a " + m.noBackOff.String() }},
-	{func(m *Model, r Model) { m.backOff, m.factor = r.backOff, r.factor }, func(m, _ Model) string {
+	}),
+	oneFault(func(m *Model, _ Model) { m.ambiguity = keepsBackOff }, describeAmbiguity),
+	oneFault(func(m *Model, _ Model) { m.noBackOff = 0 }, func(m, _ Model) string { return "does not back off for a " + m.noBackOff.String() }),
+	oneFault(func(m *Model, r Model) { m.backOff, m.factor = r.backOff, r.factor }, func(m, _ Model) string {
 		return [...]string{
 			byFactor: "back-off factor " + number(m.factor), linear: "backs off by adding the same amount each time",
 			once: "doubles T1 on the first timeout only", compound: "backs off by a factor of 2, then 4, then 8",
 			afterResending: "doubles T1 only after it has restarted the timer",
 		}[m.backOff]
-	}},
-	{func(m *Model, r Model) { m.initial = r.initial }, describeInitial},
-	{func(m *Model, _ Model) { m.boundFault = noBoundFault }, func(m, _ Model) string {
+	}),
+	oneFault(func(m *Model, r Model) { m.initial = r.initial }, describeInitial),
+	oneFault(func(m *Model, _ Model) { m.boundFault = noBoundFault }, func(m, _ Model) string {
 		return [...]string{
 			lowerSettingIgnored: "ignores the configured lower bound", upperSettingIgnored: "ignores the configured upper bound",
 			initialUnbounded: "does not apply the upper bound to the initial T1", backOffUnbounded: "does not apply the upper bound to a back-off",
 			sampleUnbounded: "does not apply the upper bound to a T1 that it computes from a sample",
 		}[m.boundFault]
-	}},
-	{func(m *Model, r Model) { m.lower = r.lower }, func(m, _ Model) string { return describeBound("lower", m.lower) }},
-	{func(m *Model, r Model) { m.upper = r.upper }, func(m, _ Model) string { return describeBound("upper", m.upper) }},
+	}),
+	oneFault(func(m *Model, r Model) { m.lower = r.lower }, func(m, _ Model) string { return describeBound("lower", m.lower) }),
+	oneFault(func(m *Model, r Model) { m.upper = r.upper }, func(m, _ Model) string { return describeBound("upper", m.upper) }),
 }
 
 func describeEstimator(m, r Model) string {
@@ -130,7 +140,7 @@ func describeEstimator(m, r Model) string {
 	return text
 }
 
-func describeSampling(m, _ Model) string {
+func describeSampling(m, _ Model) []string {
 	var parts []string
 	s := m.sampling
 	if s.ignored != 0 {
@@ -145,7 +155,7 @@ func describeSampling(m, _ Model) string {
 	if s.repeated != 0 {
 		parts = append(parts, fmt.Sprintf("takes a sample from a further %v that acknowledges nothing new", s.repeated))
 	}
-	return strings.Join(parts, "; ")
+	return parts
 }
 
 func describeAmbiguity(m, _ Model) string {

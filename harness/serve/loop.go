@@ -12,8 +12,8 @@ const (
 	// Linux lets a wait run 0.1% over, so a long one is taken in slices.
 	longestSlice = 50 * time.Millisecond
 	// Go's timers are good to about a millisecond, so the end of a wait is left to fineSleep.
-	lastStretch = 2 * time.Millisecond
-	longestNap  = 200 * time.Microsecond
+	lastStretch      = 2 * time.Millisecond
+	longestFineSleep = 200 * time.Microsecond
 )
 
 type incoming struct {
@@ -82,7 +82,7 @@ func (l *loop) run(ctx context.Context, requests <-chan incoming) (err error) {
 			if left := time.Until(l.due); left <= 0 {
 				err = l.endpoint.Emit(l.handle(iut.Request{Op: iut.OpTick}).Events)
 			} else if left <= lastStretch {
-				fineSleep(min(left, longestNap))
+				fineSleep(min(left, longestFineSleep))
 			}
 		}
 	}

@@ -3,7 +3,6 @@ package search
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
@@ -20,25 +19,61 @@ type circumstance struct {
 	text string
 }
 
+// effect is what a stack does wrong.
+type effect struct {
+	text string
+	// joint leads from the text to the circumstances.
+	joint joint
+	// sent and received are the TPDUs of the stack's and of the tester's that the text names, if any.
+	sent, received osi.Type
+}
+
+// joint says how the text of an effect ends.
+type joint int
+
+const (
+	afterStatement joint = iota
+	// afterAside follows a phrase that a comma has opened, and afterCondition a text with a "when" of its own.
+	afterAside
+	afterCondition
+)
+
+var jointTexts = [...]string{afterStatement: " when ", afterAside: ", when ", afterCondition: ", if "}
+
+// concerning is an effect whose format has one %s, for a TPDU of the stack's.
+func concerning(tpdu osi.Type, format string) effect {
+	return effect{text: fmt.Sprintf(format, article(tpdu)), sent: tpdu}
+}
+
+// onMove is an effect whose format has one %s, for the move that brings it about.
+func onMove(m history.Move, format string) effect {
+	e := effect{text: fmt.Sprintf(format, moveText(m)), joint: afterCondition}
+	if m.Kind == history.Expedite {
+		e.sent = osi.ED
+	}
+	return e
+}
+
+var dropsBackOff = effect{text: "drops the back-off, with no valid sample", joint: afterAside}
+
+// says reports whether the effect has named the ED that a circumstance is about.
+func (e effect) says(c circumstance) bool {
+	return e.sent == osi.ED && c.topic == topicOf(history.Expedite) || e.received == osi.ED && c.topic == topicOf(history.PeerED)
+}
+
+func topicOf(kind history.Kind) string { return kind.Phrase().Name }
+
 // sentence is the diagnosis.
 func (p *proof) sentence() string {
 	var texts []string
 	for _, c := range p.circumstances {
-		said := c.text == moveTexts[history.Expedite] && strings.Contains(p.effect, "an ED") ||
-			c.text == moveTexts[history.PeerED] && strings.Contains(p.effect, "the ED")
-		if c.text != "" && !said && !slices.Contains(texts, c.text) {
+		if c.text != "" && !p.effect.says(c) && !slices.Contains(texts, c.text) {
 			texts = append(texts, c.text)
 		}
 	}
-	sentence := strings.TrimSuffix(p.effect, ",")
+	sentence := p.effect.text
 	if len(texts) > 0 {
-		joint := " when "
-		if strings.Contains(p.effect, " when") {
-			joint = ", if "
-		} else if strings.HasSuffix(p.effect, ",") {
-			joint = ", when "
-		}
-		sentence += joint + history.List(texts)
+		sentence += jointTexts[p.effect.joint] + history.List(texts)
 	}
 	if p.figures != "" {
 		sentence += ": " + p.figures
@@ -92,7 +127,7 @@ func (s *search) circumstances(r run, named int, sample *oracle.Step) []circumst
 			words = nil
 		}
 		for _, c := range words {
-			if i == named && c.topic == m.Kind.Phrase().Name {
+			if i == named && c.topic == topicOf(m.Kind) {
 				c.text = ""
 			}
 			found = append(found, c)
@@ -130,7 +165,6 @@ func moveWords(r run, index int) (found []circumstance) {
 			found = append(found, circumstance{words.text, words.text})
 		}
 	}
-	name := m.Kind.Phrase().Name
 	switch {
 	case m.Form.Has(history.NewCredit) && m.Credit == 0:
 		found = append(found, circumstance{"credit", "the peer closes the window"})
@@ -139,7 +173,7 @@ func moveWords(r run, index int) (found []circumstance) {
 	case m.Form.Has(history.NewCredit):
 		found = append(found, circumstance{"credit", fmt.Sprintf("the peer changes the credit to %d", m.Credit)})
 	case slices.Contains(irrelevantKinds, m.Kind), m.Kind == history.Expedite, m.Kind == history.ReportCongestion:
-		found = append(found, circumstance{name, moveText(m)})
+		found = append(found, circumstance{topicOf(m.Kind), moveText(m)})
 	}
 	return found
 }

@@ -49,10 +49,13 @@ type proof struct {
 	histories []history.History
 	then      Claim
 	// effect is what the stack does, when the circumstances hold, and figures is how that showed.
-	effect, figures string
-	circumstances   []circumstance
+	effect        effect
+	figures       string
+	circumstances []circumstance
 	// misplacedBound says that the effect is a bound which lies elsewhere, whatever the circumstances.
 	misplacedBound bool
+	// locatesBound says that the effect is no more than where that bound lies.
+	locatesBound bool
 }
 
 func (s *search) investigate(u *suspect) {

@@ -19,16 +19,16 @@ func (s *search) proveBackOff(u *suspect, p *proof) []*proof {
 	// Of the lawful values, the least may be that of a timer which was started long before.
 	doubled := min(2*u.test.Basis.Length, s.limitsOf(u.run).Upper)
 	if u.test.Rule == oracle.Retains && !s.backOffGives(u) {
-		p.clause, p.effect = keepBackOff, "drops the back-off, with no valid sample,"
+		p.clause, p.effect = keepBackOff, dropsBackOff
 		if u.seen > doubled {
-			p.effect = "raises a backed-off T1, with neither a valid sample nor a timeout,"
+			p.effect = effect{text: "raises a backed-off T1, with neither a valid sample nor a timeout", joint: afterAside}
 		}
 		p.figures = fmt.Sprintf("after a timeout of %s, T1 is %s and not %s", before, seen, verdict.Seconds(doubled))
 	} else {
 		p.family, p.clause = doubling, backOff
-		p.effect = fmt.Sprintf("does not double T1 on the timeout of %s", article(u.test.Basis.To.TPDU))
+		p.effect = concerning(u.test.Basis.To.TPDU, "does not double T1 on the timeout of %s")
 		if u.seen > doubled {
-			p.effect = fmt.Sprintf("more than doubles T1 on one timeout of %s", article(u.test.Basis.To.TPDU))
+			p.effect = concerning(u.test.Basis.To.TPDU, "more than doubles T1 on one timeout of %s")
 		}
 		if doubled < 2*u.test.Basis.Length && u.seen < doubled && u.test.Basis.To.TPDU == osi.DT {
 			// The timeouts before have only brought T1 that high.
@@ -91,9 +91,11 @@ func (s *search) timerRestarted(u *suspect) *proof {
 	if overdue == nil {
 		return nil
 	}
+	restarts := onMove(m, "restarts the timer of "+article(u.event.TPDU)+" whenever %s, so that no bound holds the timeout")
+	restarts.sent = u.event.TPDU
 	return &proof{
 		family: upperBound, clause: bounded, histories: []history.History{overdue.cut()}, then: WithinBounds,
-		effect:        fmt.Sprintf("restarts the timer of %s whenever %s, so that no bound holds the timeout", article(u.event.TPDU), moveText(m)),
+		effect:        restarts,
 		circumstances: s.circumstances(u.run, move, nil),
 	}
 }
@@ -119,7 +121,7 @@ func (s *search) proveUnmoved(u *suspect, p *proof) []*proof {
 			continue
 		}
 		if backedOff, p.histories = append(backedOff, again.seen), append(p.histories, again.cut()); len(backedOff) == wanted {
-			p.clause, p.effect = recompute, "stays backed off after the first valid round trip that follows a timeout,"
+			p.clause, p.effect = recompute, effect{text: "stays backed off after the first valid round trip that follows a timeout", joint: afterAside}
 			p.circumstances = s.circumstances(u.run, -1, &sample)
 			// Twins can say more, unless the plain replay has the same fault.
 			if finer := s.confirmed(u.run, s.sampleDoesNotCount); finer != nil {
@@ -130,7 +132,7 @@ func (s *search) proveUnmoved(u *suspect, p *proof) []*proof {
 			} else if played, unmoved := s.countUnmoved(u, []time.Duration{scale(u.seen, 0.15), scale(u.seen, 0.4)}); unmoved < played {
 				p.clause = validSample
 				lengths, more := s.ignoredLengths(u, &sample)
-				p.effect = "takes no sample from a valid round trip " + lengths + ", as it does from others,"
+				p.effect = effect{text: "takes no sample from a valid round trip " + lengths + ", as it does from others", joint: afterAside}
 				p.circumstances = append(p.circumstances, more...)
 			}
 			p.circumstances = slices.DeleteFunc(p.circumstances, func(c circumstance) bool { return c.text == timedOutBefore(osi.DT, 1) })

@@ -18,7 +18,7 @@ func (s *search) proveReplacedBound(u *suspect, p *proof) []*proof {
 	}
 	p.histories = []history.History{s.toLowerBound(u.History, scale(u.seen, 0.02)), s.toLowerBound(u.History, scale(u.seen, 0.1))}
 	p.clause, p.circumstances = configurable, s.settings(u.run)
-	p.effect = "keeps its own lower bound of " + verdict.Seconds(s.limits.Lower)
+	p.effect = effect{text: "keeps its own lower bound of " + verdict.Seconds(s.limits.Lower)}
 	return []*proof{p}
 }
 
@@ -56,11 +56,11 @@ func (s *search) blameBound(u *suspect, p *proof) bool {
 		p.clause = bounded
 	}
 	if which != "" {
-		p.effect, p.figures = fmt.Sprintf("has its %s bound at %s", which, verdict.Seconds(at)), ""
-		p.misplacedBound = true
+		p.effect, p.figures = effect{text: fmt.Sprintf("has its %s bound at %s", which, verdict.Seconds(at))}, ""
+		p.misplacedBound, p.locatesBound = true, true
 		if probe := s.play(u.With(s.lengthening().Then(sendOne, awaitCopy).Moves...)).probe(); which == "upper" && u.Upper != 0 && probe != nil &&
 			(probe.Length-u.Upper).Abs() <= s.limits.Timing.Interval(u.Upper) {
-			p.effect = fmt.Sprintf("keeps to its upper bound after a sample, but backs off up to %s", verdict.Seconds(at))
+			p.effect, p.locatesBound = effect{text: "keeps to its upper bound after a sample, but backs off up to " + verdict.Seconds(at)}, false
 		}
 		p.circumstances = slices.DeleteFunc(p.circumstances, func(c circumstance) bool { return c.topic != nameBounds })
 	}

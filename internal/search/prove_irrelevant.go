@@ -59,22 +59,22 @@ func (s *search) irrelevantMoveCounts(r run) *proof {
 		return nil
 	}
 	p := &proof{
-		family: sampling, clause: recompute, histories: []history.History{r.History, u.twin}, then: EqualTimeouts, effect: "gets T1 wrong",
+		family: sampling, clause: recompute, histories: []history.History{r.History, u.twin}, then: EqualTimeouts, effect: effect{text: "gets T1 wrong"},
 		figures:       fmt.Sprintf("it is %s where the same samples otherwise give %s", verdict.Seconds(u.seen), verdict.Seconds(u.expected)),
 		circumstances: s.circumstances(r, -1, nil),
 	}
 	_, doubled := s.limits.Among(u.seen, []time.Duration{2 * u.expected}, u.expected)
 	switch limits := s.limitsOf(r); {
 	case doubled && !limits.AtUpper(u.seen) && u.expected >= 8*limits.Margin():
-		p.clause, p.effect = backOff, "doubles T1 with no timeout on that connection"
+		p.clause, p.effect = backOff, effect{text: "doubles T1 with no timeout on that connection"}
 	case u.seen < u.expected && backedOffAtProbe(r):
-		p.family, p.clause, p.effect = retention, keepBackOff, "drops the back-off, with no valid sample,"
+		p.family, p.clause, p.effect = retention, keepBackOff, dropsBackOff
 	case limits.AtUpper(u.seen):
-		p.effect = "sets T1 to its upper bound"
+		p.effect = effect{text: "sets T1 to its upper bound"}
 	case limits.Pinned(u.seen):
-		p.effect = "sets T1 to its lower bound"
+		p.effect = effect{text: "sets T1 to its lower bound"}
 	case (u.seen - s.pics.Timers.T1Initial).Abs() <= limits.Timing.Interval(u.seen):
-		p.effect = "uses its initial T1, in spite of its samples,"
+		p.effect = effect{text: "uses its initial T1, in spite of its samples", joint: afterAside}
 	}
 	return p
 }

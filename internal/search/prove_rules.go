@@ -15,18 +15,18 @@ import (
 func (s *search) proveBreach(u *suspect) []*proof {
 	test := u.test
 	p := &proof{family: familyOf(test, u.run), histories: []history.History{u.History}, then: claims[test.Rule], circumstances: s.circumstances(u.run, -1, nil)}
-	seen, expected, tpdu := verdict.Seconds(test.Seen), verdict.Seconds(test.Expected[0]), article(u.timed())
+	seen, expected, tpdu := verdict.Seconds(test.Seen), verdict.Seconds(test.Expected[0]), u.timed()
 	switch test.Rule {
 	case oracle.Initial:
-		p.clause, p.effect = s.initialClause(), fmt.Sprintf("starts the timer of %s with T1 = %s", tpdu, seen)
+		p.clause, p.effect = s.initialClause(), concerning(tpdu, "starts the timer of %s with T1 = "+seen)
 		p.circumstances = append(p.circumstances, s.ackTimeTrigger(u)...)
 	case oracle.NotBelow:
-		p.clause, p.effect = bounded, fmt.Sprintf("resends %s sooner than its lower bound allows", tpdu)
+		p.clause, p.effect = bounded, concerning(tpdu, "resends %s sooner than its lower bound allows")
 		p.figures = fmt.Sprintf("after %s, and the bound is %s", seen, expected)
 	case oracle.NotAbove:
-		p.clause, p.effect = bounded, fmt.Sprintf("lets the timeout of %s pass its upper bound", tpdu)
+		p.clause, p.effect = bounded, concerning(tpdu, "lets the timeout of %s pass its upper bound")
 		if p.figures = fmt.Sprintf("it is %s, and the bound is %s", seen, expected); test.Unended {
-			p.effect, p.figures = fmt.Sprintf("does not resend %s", tpdu), fmt.Sprintf("nothing came for %s, and the upper bound is %s", seen, expected)
+			p.effect, p.figures = concerning(tpdu, "does not resend %s"), fmt.Sprintf("nothing came for %s, and the upper bound is %s", seen, expected)
 		}
 	case oracle.Doubles, oracle.Retains:
 		return s.proveBackOff(u, p)
@@ -39,13 +39,13 @@ func (s *search) proveBreach(u *suspect) []*proof {
 			return nil
 		}
 		p.circumstances = append(slices.DeleteFunc(p.circumstances, followsFromPath), s.shortestUnsuited(u)...)
-		p.clause, p.effect = recompute, fmt.Sprintf("sets T1 to %s on a path whose round trips take %s or more", seen, expected)
+		p.clause, p.effect = recompute, effect{text: fmt.Sprintf("sets T1 to %s on a path whose round trips take %s or more", seen, expected)}
 	case oracle.LeavesUpper:
 		if !s.staysAtUpper(u) {
 			return nil
 		}
 		p.circumstances = slices.DeleteFunc(s.heldAtUpper(u, test.Expected[1]), func(c circumstance) bool { return c.topic == nameManyDTs })
-		p.clause, p.effect = recompute, fmt.Sprintf("keeps T1 at its upper bound on a steady path of %s", verdict.Seconds(test.Expected[1]))
+		p.clause, p.effect = recompute, effect{text: "keeps T1 at its upper bound on a steady path of " + verdict.Seconds(test.Expected[1])}
 	}
 	if test.Rule == oracle.NotBelow || test.Rule == oracle.NotAbove {
 		s.blameBound(u, p)

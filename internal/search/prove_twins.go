@@ -51,34 +51,34 @@ func (s *search) midway(t twins) run {
 }
 
 // timeDependence says what it means that T1 depends on the time of a move.
-func timeDependence(t twins) (clause, effect string) {
+func timeDependence(t twins) (clause string, _ effect) {
 	m, reading := t.late.Moves[t.move], t.late.ending()
 	if m.Conn != reading.Conn {
-		return recompute, "lets T1 on one connection depend on when, on another, " + moveText(m)
+		return recompute, onMove(m, "lets T1 on one connection depend on when, on another, %s")
 	}
 	for _, step := range reading.Steps {
 		older := slices.IndexFunc(step.Covered, func(e *history.Event) bool { return e.Move == t.move && e != step.From })
 		switch {
 		case step.Kind == oracle.Invalid && (step.To.Move == t.move || older >= 0):
-			return invalidSample, fmt.Sprintf("takes a sample from the acknowledgement of a resent %v", step.To.TPDU)
+			return invalidSample, effect{text: "takes a sample from the acknowledgement of a resent " + step.To.TPDU.String()}
 		case step.Kind == oracle.Optional && older >= 0 && step.Choice != oracle.Overlapped:
-			return invalidSample, "times an AK that covers resent and fresh DTs from one that was resent, or is not the newest"
+			return invalidSample, effect{text: "times an AK that covers resent and fresh DTs from one that was resent, or is not the newest"}
 		case step.Kind == oracle.Valid && older >= 0 && step.From.Move != t.move && t.late.coversAllOf(t.move, step) && !leftInEarlierTrip(reading, t.move, step):
-			return measureNewest, "lets an older DT, and not the newest alone, decide the sample from an AK for several DTs"
+			return measureNewest, effect{text: "lets an older DT, and not the newest alone, decide the sample from an AK for several DTs"}
 		}
 	}
 	switch sent := t.late.sentIn(t.move); {
 	case t.move > t.late.probe().From.Move:
-		return recompute, "changes a running timer when " + moveText(m)
+		return recompute, onMove(m, "changes a running timer when %s")
 	case sent != nil:
-		return measureEach, fmt.Sprintf("lets the time at which it sent %s enter the round trip of another TPDU", article(sent.TPDU))
+		return measureEach, concerning(sent.TPDU, "lets the time at which it sent %s enter the round trip of another TPDU")
 	case m.Kind == history.Send:
-		return measureEach, "times a DT from when its data was handed over, not from when it left"
+		return measureEach, effect{text: "times a DT from when its data was handed over, not from when it left", joint: afterCondition}
 	}
 	if slices.ContainsFunc(reading.Steps, func(step oracle.Step) bool { return step.Kind == oracle.Valid && step.To.Move > t.move }) {
-		return measureEach, "measures a round trip from, or up to, the moment when " + moveText(m) + ", though that acknowledges nothing new"
+		return measureEach, onMove(m, "measures a round trip from, or up to, the moment when %s, though that acknowledges nothing new")
 	}
-	return measureEach, "takes a sample when " + moveText(m) + ", though that acknowledges nothing new"
+	return measureEach, onMove(m, "takes a sample when %s, though that acknowledges nothing new")
 }
 
 // leftInEarlierTrip reports whether a move fell within a valid round trip that ended before a step. Its time may have entered that one.
@@ -160,13 +160,14 @@ func (s *search) proveIgnored(t twins) *proof {
 	p.circumstances = s.circumstances(t.late, -1, sample)
 	switch {
 	case limits.Pinned(t1):
-		p.clause, p.effect = recompute, "sets T1 to its upper bound, whatever the round trip was,"
+		p.clause, p.effect = recompute, effect{text: "sets T1 to its upper bound, whatever the round trip was", joint: afterAside}
 	case sample.From.Move == t.move:
-		p.effect = fmt.Sprintf("does not time %s from its own first transmission", article(sample.From.TPDU))
+		p.effect = concerning(sample.From.TPDU, "does not time %s from its own first transmission")
 	case len(t.late.readings) == 1 && s.showsLater(t):
-		p.clause, p.effect = recompute, "takes a sample, but starts the next timer without the T1 that follows from it"
+		p.clause, p.effect = recompute, effect{text: "takes a sample, but starts the next timer without the T1 that follows from it"}
 	default:
-		p.effect = fmt.Sprintf("takes no sample from the %v that acknowledges %s", sample.To.By, article(sample.From.TPDU))
+		p.effect = concerning(sample.From.TPDU, "takes no sample from the "+sample.To.By.String()+" that acknowledges %s")
+		p.effect.received = sample.To.By
 	}
 	if p.clause == measureEach && len(sample.Covered) > 1 {
 		p.clause = measureNewest
@@ -292,7 +293,7 @@ func (s *search) backOffLostWithoutSample(r run) *proof {
 		}
 		return &proof{
 			family: retention, clause: keepBackOff, histories: []history.History{t.early.History, t.late.History}, then: SampledOrBackedOff,
-			effect:        fmt.Sprintf("drops the back-off on an %v that gives it no sample", optional[0].To.By),
+			effect:        effect{text: fmt.Sprintf("drops the back-off on an %v that gives it no sample", optional[0].To.By), received: optional[0].To.By},
 			figures:       fmt.Sprintf("T1 is %s where the back-off left %s", verdict.Seconds(lost.seen), verdict.Seconds(lost.expected)),
 			circumstances: s.circumstances(t.late, -1, nil),
 		}
@@ -322,7 +323,7 @@ func (s *search) backOffOutlivesSample(r run) *proof {
 		if _, doubled := s.limits.Among(seen, []time.Duration{2 * t1, 4 * t1, 8 * t1}, t1); doubled {
 			return &proof{
 				family: staleBackOff, clause: recompute, histories: []history.History{r.History, plain}, then: EqualTimeouts,
-				effect:        "goes on applying the back-off to a T1 that it has computed from a valid sample",
+				effect:        effect{text: "goes on applying the back-off to a T1 that it has computed from a valid sample"},
 				circumstances: s.circumstances(r, -1, nil),
 			}
 		}

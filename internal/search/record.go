@@ -25,6 +25,8 @@ type Outcome struct {
 	Tests int `json:"tests"`
 	// Finding says what the stack does wrong, and is empty if nothing was proved.
 	Finding string `json:"finding,omitempty"`
+	// LocatesBound says that the finding is only where a bound lies, to which a model of the timer adds nothing.
+	LocatesBound bool `json:"locates_bound,omitempty"`
 	// Steps are the scenario that proves the finding or, if there is none, one of the histories that met the clause.
 	Steps []string `json:"steps,omitempty"`
 	// ExplainedBy is another clause, whose finding seems to break this one too.
@@ -61,6 +63,7 @@ func (s *search) record(effort int) *Record {
 			outcome.Steps, outcome.ExplainedBy = nil, s.proofs[cause].clause
 		} else {
 			outcome.Finding, outcome.Steps, outcome.ExplainedBy = p.sentence(), p.steps(), ""
+			outcome.LocatesBound = p.locatesBound
 		}
 		r.Clauses[p.clause] = outcome
 	}

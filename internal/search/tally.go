@@ -203,7 +203,7 @@ func (s *search) testFormula(plain run) {
 		s.investigating += s.requests - before
 		s.keep(&proof{
 			family: formula, clause: recommended, histories: []history.History{u.History}, then: FollowsFormula,
-			effect: "departs from the recommended formula", circumstances: s.circumstances(u.run, -1, nil),
+			effect: effect{text: "departs from the recommended formula"}, circumstances: s.circumstances(u.run, -1, nil),
 			figures: fmt.Sprintf("T1 is %s where the formula gives %s", verdict.Seconds(u.seen), verdict.Seconds(u.expected)),
 		})
 	}
@@ -216,7 +216,7 @@ func (s *search) observe(u *suspect) {
 	}
 	p := &proof{
 		family: formula, clause: recommended, histories: []history.History{u.History, u.twin}, then: EqualTimeouts,
-		effect: "lets T1 depend on more than its samples", circumstances: s.circumstances(u.run, -1, nil),
+		effect: effect{text: "lets T1 depend on more than its samples"}, circumstances: s.circumstances(u.run, -1, nil),
 		figures: fmt.Sprintf("it is %s where the same samples, one DT at a time, give %s", verdict.Seconds(u.seen), verdict.Seconds(u.expected)),
 	}
 	if s.open(formula) && s.tally.tests[recommended] > 0 {

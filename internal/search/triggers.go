@@ -56,14 +56,15 @@ func (s *search) refineBoundFinding(u *suspect, p *proof) {
 	steps := u.reading(u.event.Conn).Steps
 	switch at := slices.IndexFunc(steps, func(step oracle.Step) bool { return step.To == u.event }); {
 	case at <= 0:
-		p.effect = fmt.Sprintf("starts the timer of %s with an initial T1 %s", article(u.timed()), side)
+		p.effect = concerning(u.timed(), "starts the timer of %s with an initial T1 "+side)
 	case u.test.Rule == oracle.NotAbove && u.event.AckTime >= s.limits.Margin() && (u.seen-u.expected-u.event.AckTime).Abs() <= u.test.Tolerance:
-		p.effect = "adds the peer's acknowledgement time to T1 after it has applied the bounds"
+		p.effect = effect{text: "adds the peer's acknowledgement time to T1 after it has applied the bounds"}
 		p.circumstances = slices.DeleteFunc(p.circumstances, followsFromPath)
 	case steps[at-1].Kind == oracle.Valid && steps[at].Exact:
-		p.effect = fmt.Sprintf("gives %s a T1 %s, straight from a sample,", article(u.timed()), side)
+		p.effect = concerning(u.timed(), "gives %s a T1 "+side+", straight from a sample")
+		p.effect.joint = afterAside
 	case steps[at].Exact && u.test.Rule == oracle.NotAbove:
-		p.effect = fmt.Sprintf("backs off the T1 of %s to %s", article(u.timed()), side)
+		p.effect = concerning(u.timed(), "backs off the T1 of %s to "+side)
 	}
 	whole := u.With(u.Moves...)
 	whole.Lower, whole.Upper = (u.Lower + time.Second - 1).Truncate(time.Second), u.Upper.Truncate(time.Second)
@@ -211,6 +212,6 @@ func (s *search) idleTimeCounts(trip time.Duration) *proof {
 	}
 	return &proof{
 		family: sampling, clause: measureEach, histories: []history.History{plain.History, idling.History}, then: EqualTimeouts,
-		effect: "counts the idle time before a DT leaves as a part of its round trip",
+		effect: effect{text: "counts the idle time before a DT leaves as a part of its round trip"},
 	}
 }
