@@ -10,13 +10,10 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
-	"github.com/atnconform/atnconform/harness/bench"
-	"github.com/atnconform/atnconform/harness/iut"
-	"github.com/atnconform/atnconform/harness/refstack/variants"
-	"github.com/atnconform/atnconform/harness/tester"
+	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/internal/history"
-	"github.com/atnconform/atnconform/pics"
+	"github.com/atnconform/atnconform/internal/testbed"
 )
 
 func TestSearch(t *testing.T) {
@@ -26,11 +23,9 @@ func TestSearch(t *testing.T) {
 
 func searchOf(ctx context.Context, name string, seed uint64, histories int) (*Record, error) {
 	GinkgoHelper()
-	stack, err := variants.Lookup(name, pics.DefaultTable())
-	Expect(err).NotTo(HaveOccurred())
-	ports, _ := bench.NewVirtual(bench.Setup{Open: iut.InProcess(name, stack.New), PICS: stack.PICS}, nil).Reserve()
-	setup := tester.Setup{PICS: stack.PICS, Seed: seed, Timing: tester.Timing{Scale: 1, Tick: stack.PICS.Timers.Granularity}}
-	return Run(ctx, setup, ports, Config{Histories: histories})
+	t := testbed.Tester(name)
+	t.Seed = seed
+	return Run(ctx, t.Setup, t.Venue, Config{Histories: histories})
 }
 
 func searched(name string, seed uint64, histories int) *Record {
@@ -108,3 +103,15 @@ var _ = It("writes what twins have in common once", func() {
 		"Then the histories end in equal timeouts",
 	))
 })
+
+var _ = DescribeTable("a finding joins its effect and its circumstances", func(e effect, move history.Kind, want string) {
+	p := proof{effect: e, circumstances: []circumstance{{topicOf(move), moveTexts[move]}}}
+	Expect(p.sentence()).To(Equal(want))
+},
+	Entry("after a statement", concerning(osi.DT, "does not resend %s"), history.Expedite, "does not resend a DT when it sends an ED"),
+	Entry("after an aside", dropsBackOff, history.OldAK, "drops the back-off, with no valid sample, when an old AK arrives late"),
+	Entry("after a condition", onMove(history.Move{Kind: history.RepeatAK}, "takes a sample when %s"), history.Expedite,
+		"takes a sample when a duplicate AK arrives, if it sends an ED"),
+	Entry("without naming the stack's ED twice", concerning(osi.ED, "does not resend %s"), history.Expedite, "does not resend an ED"),
+	Entry("without naming the peer's ED twice", effect{text: "ignores the ED", received: osi.ED}, history.PeerED, "ignores the ED"),
+)
