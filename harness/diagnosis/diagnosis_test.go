@@ -83,8 +83,8 @@ var _ = Describe("a fitted model", func() {
 		Expect(diagnosis.Fit(results, t.PICS.Timers, t.Timing, false).Explain(results, true)).To(ContainSubstring("g = 1/16, h = 1/8"))
 	})
 
-	It("says nothing of a stack that no model fits", func() {
-		t, results := measure("karn-to-maximum")
+	It("says nothing if the best model explains only some of the timeouts", func() {
+		t, results := measure("karn-to-maximum+backoff-factor-3")
 		Expect(diagnosis.Fit(results, t.PICS.Timers, t.Timing, true).Faults(results, false)).To(BeEmpty())
 	})
 })
