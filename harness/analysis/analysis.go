@@ -135,8 +135,7 @@ func (a *analyzer) take(p *capture.Packet) error {
 		a.ground.identify(p)
 	}
 	path := a.table.routes.pathOf(p)
-	a.stamps.add(p)
-	path.stamps = a.stamps
+	path.stamp(a.stamps, p)
 	counted := false
 	for i := range p.TPDUs {
 		t := &p.TPDUs[i]

@@ -1,11 +1,13 @@
 package analysis_test
 
 import (
+	"slices"
 	"time"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/atnconform/atnconform/harness/analysis"
 	"github.com/atnconform/atnconform/harness/osi"
 )
 
@@ -89,3 +91,48 @@ var _ = Describe("timestamps", func() {
 		Expect(failed(analyze(opened().dt(0, 10, 14, 26.001).pcap(), groundPICS))).To(ConsistOf(backOff))
 	})
 })
+
+var _ = Describe("files of one recording", func() {
+	split := func(s *script, at int, stamp func(place int, at time.Duration) time.Duration) []string {
+		return failed(must(analyzeWith(analysis.Options{PICS: groundPICS}, pcapOf(stamped(s.frames[:at], stamp)), pcapOf(s.frames[at:]))))
+	}
+	// fine adds frames whose times are neither round nor evenly spaced.
+	fine := func(s *script) *script { return s.ak(1, 200.0013).dt(1, 201.0507).ak(2, 203.1234) }
+
+	It("keep the allowance of a coarse one when a fine one follows", func() {
+		inSeconds := func(_ int, at time.Duration) time.Duration { return at.Truncate(time.Second) }
+		Expect(split(fine(established().dt(0, 100.01, 104.99, 116.3)), 7, inSeconds)).To(BeEmpty())
+		Expect(split(fine(established().dt(0, 100.01, 104.99, 140.3)), 7, inSeconds)).To(ConsistOf(backOff))
+	})
+
+	DescribeTable("prove nothing by times that are not real when real ones follow",
+		func(stamp func(place int, at time.Duration) time.Duration) {
+			Expect(split(fine(established().dt(0, 100, 110, 130, 170)), 8, stamp)).To(BeEmpty())
+		},
+		Entry("evenly spaced", func(i int, _ time.Duration) time.Duration { return time.Duration(i) * 3 * time.Second }),
+		Entry("of a replay at speed", func(_ int, at time.Duration) time.Duration { return at / 2000 }),
+	)
+})
+
+var _ = DescribeTable("the first DT is held to the handshake's back-off unless the PICS gives it another start",
+	func(cc, dt time.Duration, ofInitiator, ofResponder bool) {
+		declared := *groundPICS
+		declared.Timers.T1InitialCC, declared.Timers.T1InitialDT = cc, dt
+		afterCR := newScript().cr(0).open(30).ak(0, 33).dt(0, 140, 150)
+		Expect(slices.Contains(failed(analyze(afterCR.pcap(), &declared)), karn)).To(Equal(ofInitiator))
+
+		afterCC := newScript().cr(-200).cc(-200).send(initiator, -198, osi.TPDU{Type: osi.AK})
+		for _, start := range []float64{0, 1000} {
+			afterCC.refs[initiator]++
+			afterCC.refs[responder]++
+			afterCC.cr(start).cc(start).cc(start+30).send(initiator, start+32, osi.TPDU{Type: osi.AK})
+			afterCC.send(responder, start+140, osi.TPDU{Type: osi.DT}).send(responder, start+150, osi.TPDU{Type: osi.DT})
+		}
+		later := stamped(afterCC.frames, func(_ int, at time.Duration) time.Duration { return at + time.Hour })
+		Expect(slices.Contains(failed(analyze(pcapOf(later), &declared)), karn)).To(Equal(ofResponder))
+	},
+	Entry("one initial value", time.Duration(0), time.Duration(0), true, true),
+	Entry("the same one again for a CC", 10*time.Second, time.Duration(0), true, true),
+	Entry("another for a CC", 30*time.Second, time.Duration(0), true, false),
+	Entry("another for a DT", time.Duration(0), 5*time.Second, false, false),
+)

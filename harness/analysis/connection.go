@@ -47,8 +47,9 @@ func (c *connection) begin(initiator *sender) {
 	c.handshake, initiator.initiator = true, true
 	for _, s := range c.senders {
 		s.started, s.edgeKnown = true, true
-		s.formula.t1 = s.path.rules.declaredInitial
+		s.formula.t1 = s.path.rules.initialCC
 	}
+	initiator.formula.t1 = initiator.path.rules.initialCR
 }
 
 func (c *connection) isOver(now time.Duration) bool {

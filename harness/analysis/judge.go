@@ -80,7 +80,7 @@ func (j judge) initial(before *expiry) {
 	}
 	if r.longestRTT > 0 && (!second || r.upper >= 2*r.longestRTT) {
 		f := j.newFinding(groundInitial, max(r.longestRTT-e.interval()/time.Duration(e.copies), 0))
-		declared := !second && (e.interval()-r.declaredInitial).Abs() <= tolerance && e.interval() > r.longestRTT+tolerance
+		declared := !second && (e.interval()-r.initial(e.kind)).Abs() <= tolerance && e.interval() > r.longestRTT+tolerance
 		if f.least = r.longestRTT; f.strain > tolerance || declared {
 			j.history.submit(j.sender, &f)
 		}
@@ -123,9 +123,9 @@ func (j judge) step(before *expiry) {
 		return // It is lawful, but would look the same without doubling.
 	case before.mayRunOn && f.class.long:
 		f.excuse = runOnExcuse
-	case (before.kind == osi.CR || before.kind == osi.CC) && e.kind != before.kind && !j.rules.oneInitial:
+	case e.kind != before.kind && j.rules.mayStartAfresh(before.kind):
 		if j.rules.upper > 0 {
-			return // The PICS gives the DT an initial value of its own.
+			return // The PICS starts the DT from another value.
 		}
 		f.excuse = "On the ground, a stack may start its first DT from another value than its CR or CC."
 	case j.rules.upper == 0:

@@ -166,7 +166,7 @@ func keep(findings []finding, f finding, most int) []finding {
 func (p *path) excuse(f *finding, badBackOff []class) string {
 	// A stack may round T1 to its tick as well as the time at which it fires.
 	margin := f.tolerance + f.tick/2
-	if f.slack = p.grain(); !f.class.steady {
+	if f.slack = p.clock.grain(); !f.class.steady {
 		f.slack += p.vantage.slack()
 	}
 	sameFault := func(c class) bool {
@@ -175,7 +175,7 @@ func (p *path) excuse(f *finding, badBackOff []class) string {
 	switch {
 	case f.strain <= margin:
 		return "The stack's tick could explain it."
-	case f.strain <= margin+p.grain():
+	case f.strain <= margin+p.clock.grain():
 		return "Coarse timestamps could explain it."
 	case !f.class.steady && !p.vantage.placed:
 		return "Nothing shows that the capture was taken near this sender, so delay on the way could explain it."

@@ -27,9 +27,7 @@ type path struct {
 	// leaky says that a DT is known to be missing from the capture.
 	leaky bool
 
-	// paused says that a connection fell silent for a while, and stamps are those of the last file that held a frame.
-	paused  bool
-	stamps  *timestamps
+	clock   clock
 	vantage vantage
 	docket  []dossier
 

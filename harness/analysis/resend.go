@@ -66,7 +66,7 @@ func (s *sender) resend(x *sent, t *osi.TPDU) {
 
 func (s *sender) expire(x *sent, sample *Sample) {
 	s.conn.Expiries++
-	s.path.timedOut = true
+	s.path.timedOut, s.a.stamps.timedOut = true, true
 	s.figures().expiries++
 	sample.T1, sample.Recommended = sample.SinceCopy, x.armed.recommended
 	if x.outstanding && s.isOldest(x) {

@@ -161,7 +161,7 @@ func (rs *routes) dropUnused(keep int) {
 }
 
 func (rs *routes) close(p *path) {
-	rs.a.tally.unrealTimes = rs.a.tally.unrealTimes || p.stamps != nil && p.timesUnreal() && (p.timedOut || p.stamps.even())
+	rs.a.tally.unrealTimes = rs.a.tally.unrealTimes || p.clock.invented() || p.timedOut && p.timesUnreal()
 	rs.a.ledger.settle(p)
 	p.docket = nil
 	if p.host.paths--; p.host.paths == 0 {

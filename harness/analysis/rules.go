@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"encoding/hex"
 	"net/netip"
 	"regexp"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/capture"
+	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/pics"
 )
 
@@ -19,14 +21,27 @@ type rules struct {
 	judged bool
 	tick   time.Duration
 	// lower and upper are the declared bounds of T1.
-	lower, upper    time.Duration
-	declaredInitial time.Duration
-	transmissions   int
-	// oneInitial says that a first DT starts from the T1 that the handshake has left, and from no value of its own.
-	oneInitial bool
+	lower, upper time.Duration
+	// initialCR and initialCC are the declared T1 of each before any timeout.
+	initialCR, initialCC time.Duration
+	transmissions        int
+	// dtFollowsCR and dtFollowsCC say that a first DT starts from the T1 that each has left, and from no other value.
+	dtFollowsCR, dtFollowsCC bool
 	// table holds the figures for T1 over air/ground, and longestRTT the one for ground/ground.
 	table      pics.Range[time.Duration]
 	longestRTT time.Duration
+}
+
+func (r *rules) initial(handshake osi.Type) time.Duration {
+	if handshake == osi.CC {
+		return r.initialCC
+	}
+	return r.initialCR
+}
+
+// mayStartAfresh says that the first DT may have an initial value other than that of this TPDU.
+func (r *rules) mayStartAfresh(after osi.Type) bool {
+	return after == osi.CR && !r.dtFollowsCR || after == osi.CC && !r.dtFollowsCC
 }
 
 func (r *rules) bounded(t1 time.Duration) time.Duration {
@@ -67,10 +82,11 @@ func (b *rulebook) init(o *Options) {
 	t := o.PICS.Timers
 	b.ticking.tick = t.Granularity
 	b.declared = rules{
-		judged: true, tick: t.Granularity, lower: t.T1Min, upper: t.T1Max, declaredInitial: t.T1Initial, transmissions: t.MaxTransmissions,
+		judged: true, tick: t.Granularity, lower: t.T1Min, upper: t.T1Max, transmissions: t.MaxTransmissions,
+		initialCR: t.T1Initial, initialCC: cmp.Or(t.T1InitialCC, t.T1Initial), dtFollowsCR: t.T1InitialDT == 0,
 	}
-	b.declared.oneInitial = t.T1InitialCC == 0 && t.T1InitialDT == 0
-	b.ticking.oneInitial = b.declared.oneInitial
+	b.declared.dtFollowsCC = b.declared.dtFollowsCR && b.declared.initialCC == t.T1Initial
+	b.ticking.dtFollowsCR, b.ticking.dtFollowsCC = b.declared.dtFollowsCR, b.declared.dtFollowsCC
 	if o.PICS.Profile == pics.AirGround {
 		b.declared.table = o.Table.T1
 	} else {

@@ -30,6 +30,9 @@ func newScript() *script {
 // opened has a handshake that ends at 2 s, in which the initiator is seen to react at once.
 func opened() *script { return newScript().open(0) }
 
+// established has an AK of the responder too, after which it repeats no CC.
+func established() *script { return opened().ak(0, 2.5) }
+
 func (s *script) open(at float64) *script {
 	return s.cr(at).send(responder, at+2, osi.TPDU{Type: osi.CC}).send(initiator, at+2, osi.TPDU{Type: osi.AK})
 }

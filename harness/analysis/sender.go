@@ -81,7 +81,9 @@ func (s *sender) arrive() {
 			end.loseTrack()
 		}
 	}
-	s.path.paused = s.path.paused || now-s.conn.last >= shortestPause
+	if now-s.conn.last >= shortestPause {
+		s.path.clock.paused, s.a.stamps.paused = true, true
+	}
 	s.path.vantage.sawSlow(s.a.packet.Lag)
 	s.a.table.touch(s.conn)
 	if !s.heard {

@@ -197,7 +197,7 @@ func (h *history) countSteady(s *sender, now, before *expiry, alone bool) {
 // tolerance is how far from T1 an interval may be, at the sender itself.
 func (s *sender) tolerance() time.Duration {
 	const scheduling = 10 * time.Millisecond
-	return s.path.rules.tick + s.a.packet.Resolution + scheduling
+	return s.path.rules.tick + s.path.clock.resolution + scheduling
 }
 
 // submit passes a finding on, or holds it until the peer's next frame shows that none of its frames is missing.

@@ -23,6 +23,8 @@ type timestamps struct {
 	uneven bool
 	// grain is a second or a tenth of one, as long as it divides every interval.
 	grain time.Duration
+	// These say that some path in the file had an answer, a pause and a timeout.
+	answered, paused, timedOut bool
 }
 
 func (t *timestamps) add(p *capture.Packet) {
@@ -40,14 +42,46 @@ func (t *timestamps) add(p *capture.Packet) {
 	t.last, t.lastFrame = p.At, p.Frame
 }
 
-// even says that all the frames are the same time apart, as text2pcap and editcap can make them.
-func (t *timestamps) even() bool { return t.count > 3 && !t.uneven }
-
-// timesUnreal says that the path's timestamps cannot be told from invented ones. A timer
-// alone can send at an even pace, but then no answer keeps that pace too.
-func (p *path) timesUnreal() bool {
-	return !p.paused && !p.back.paused || p.stamps != nil && p.stamps.even() && p.back.stamps != nil
+// invented says that the frames are evenly spaced, as text2pcap and editcap can make them, or that timers expire with no pause.
+// A timer alone can send at an even pace, but then no answer keeps that pace too.
+func (t *timestamps) invented() bool {
+	return t.count > 3 && !t.uneven && t.answered || t.timedOut && !t.paused
 }
 
+// clock is what the files that held a path's frames show of their timestamps. The worst file counts.
+type clock struct {
+	// file is the last of them. It is taken into earlierGrain and earlierInvented once it is over.
+	file            *timestamps
+	earlierGrain    time.Duration
+	earlierInvented bool
+	// resolution is the coarsest that a frame declared.
+	resolution time.Duration
+	// paused says that a connection fell silent for a while.
+	paused bool
+}
+
+// stamp takes in the time of one of the path's frames.
+func (p *path) stamp(file *timestamps, packet *capture.Packet) {
+	file.add(packet)
+	c := &p.clock
+	if c.file != file {
+		c.earlierGrain, c.earlierInvented, c.file = c.grain(), c.invented(), file
+		file.answered = file.answered || p.back.clock.file == file
+	}
+	c.resolution = max(c.resolution, packet.Resolution)
+}
+
+func (c *clock) invented() bool { return c.earlierInvented || c.file != nil && c.file.invented() }
+
 // grain is how far a timestamp may be out, beyond the resolution that its file declares.
-func (p *path) grain() time.Duration { return max(p.stamps.grain, finestGrain) }
+func (c *clock) grain() time.Duration {
+	if c.file == nil {
+		return finestGrain
+	}
+	return max(c.file.grain, c.earlierGrain)
+}
+
+// timesUnreal says that the path's timestamps cannot be told from invented ones.
+func (p *path) timesUnreal() bool {
+	return !p.clock.paused && !p.back.clock.paused || p.clock.invented()
+}
