@@ -36,10 +36,14 @@ func (s *script) window(credit uint16, at float64) *script {
 	return s
 }
 
-var _ = DescribeTable("a lawful cause of a copy excuses what is a violation without it",
+var _ = DescribeTable("a lawful cause of a copy excuses what is a mismatch without it",
 	func(lawful, faulty *script) {
-		Expect(failed(analyze(lawful.pcap(), groundPICS))).To(BeEmpty())
-		Expect(failed(analyze(faulty.pcap(), groundPICS))).NotTo(BeEmpty())
+		mismatches := func(s *script) []string {
+			result := analyze(s.pcap(), groundPICS)
+			return append(failed(result), oneFrameShort(result)...)
+		}
+		Expect(mismatches(lawful)).To(BeEmpty())
+		Expect(mismatches(faulty)).NotTo(BeEmpty())
 	},
 	Entry("a timeout restarts the later timers",
 		opened().dt(0, 10).dt(1, 11).dt(0, 22).ak(1, 30).dt(1, 46, 94.5),
@@ -87,8 +91,8 @@ var _ = Describe("timestamps", func() {
 	})
 
 	It("may be a second out if all are whole seconds", func() {
-		Expect(failed(analyze(opened().dt(0, 10, 14, 26).pcap(), groundPICS))).To(BeEmpty())
-		Expect(failed(analyze(opened().dt(0, 10, 14, 26.001).pcap(), groundPICS))).To(ConsistOf(backOff))
+		Expect(failed(analyze(opened().ak(0, 3).dt(0, 110, 114, 126).pcap(), groundPICS))).To(BeEmpty())
+		Expect(failed(analyze(opened().ak(0, 3).dt(0, 110, 114, 126.001).pcap(), groundPICS))).To(ConsistOf(backOff))
 	})
 })
 
@@ -101,13 +105,13 @@ var _ = Describe("files of one recording", func() {
 
 	It("keep the allowance of a coarse one when a fine one follows", func() {
 		inSeconds := func(_ int, at time.Duration) time.Duration { return at.Truncate(time.Second) }
-		Expect(split(fine(established().dt(0, 100.01, 104.99, 116.3)), 7, inSeconds)).To(BeEmpty())
-		Expect(split(fine(established().dt(0, 100.01, 104.99, 140.3)), 7, inSeconds)).To(ConsistOf(backOff))
+		Expect(split(fine(established().dt(0, 0.01, 4.99, 16.3)), 7, inSeconds)).To(BeEmpty())
+		Expect(split(fine(established().dt(0, 0.01, 4.99, 40.3)), 7, inSeconds)).To(ConsistOf(backOff))
 	})
 
 	DescribeTable("prove nothing by times that are not real when real ones follow",
 		func(stamp func(place int, at time.Duration) time.Duration) {
-			Expect(split(fine(established().dt(0, 100, 110, 130, 170)), 8, stamp)).To(BeEmpty())
+			Expect(split(fine(established().dt(0, 0, 10, 30, 70)), 8, stamp)).To(BeEmpty())
 		},
 		Entry("evenly spaced", func(i int, _ time.Duration) time.Duration { return time.Duration(i) * 3 * time.Second }),
 		Entry("of a replay at speed", func(_ int, at time.Duration) time.Duration { return at / 2000 }),

@@ -97,7 +97,7 @@ func (a *analyzer) scenarios(id string, findings []finding, v verdict.Verdict) [
 }
 
 func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
-	tolerance := f.tolerance + f.tick/2
+	tolerance := f.margin()
 	if v == verdict.Fail {
 		tolerance += f.slack
 	}

@@ -57,6 +57,7 @@ func (j judge) within(clause clause, lower, upper time.Duration) {
 	default:
 		return
 	}
+	f.unseen = e.unseenCauses(f.class.long)
 	j.history.submit(j.sender, &f)
 }
 
@@ -74,12 +75,14 @@ func (j judge) initial(before *expiry) {
 			strain = min(strain, backOffStrain(exactly(nominal), reading.first, span{0, mostHidden}, max(r.upper, nominal)))
 		}
 		f := j.newFinding(airGroundInitial, seconds(strain))
+		f.unseen = e.unseenCauses(false)
 		if f.least, f.most = nominal, nominal; f.strain > tolerance || !second && (e.interval()-nominal).Abs() <= tolerance {
 			j.history.submit(j.sender, &f)
 		}
 	}
 	if r.longestRTT > 0 && (!second || r.upper >= 2*r.longestRTT) {
 		f := j.newFinding(groundInitial, max(r.longestRTT-e.interval()/time.Duration(e.copies), 0))
+		f.unseen = e.unseenCauses(false)
 		declared := !second && (e.interval()-r.initial(e.kind)).Abs() <= tolerance && e.interval() > r.longestRTT+tolerance
 		if f.least = r.longestRTT; f.strain > tolerance || declared {
 			j.history.submit(j.sender, &f)
@@ -113,6 +116,7 @@ func (j judge) step(before *expiry) {
 	f.unnumbered = f.unnumbered || !before.complete
 	f.class.kind, f.class.long = before.kind, e.interval() > 2*before.interval()
 	f.class.fell, f.class.rose = e.interval() < before.shortest()-2*tolerance, e.interval() > before.interval()+2*tolerance
+	f.unseen = j.unseenCausesOfStep(before, f.class.long)
 	if f.class.steady {
 		f.frames[0] = j.history.steadySince
 	}

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -51,6 +50,7 @@ type finding struct {
 	strain, tolerance, tick time.Duration
 	// unnumbered says that nothing proves the interval complete.
 	unnumbered bool
+	unseen     unseenCauses
 	// excuse says why a disagreement proves nothing.
 	excuse string
 
@@ -58,6 +58,9 @@ type finding struct {
 	source, destination, label string
 	slack                      time.Duration
 }
+
+// margin allows for a stack that rounds T1 to its tick, as well as the time at which it fires.
+func (f *finding) margin() time.Duration { return f.tolerance + f.tick/2 }
 
 // dossier holds the most strained findings of one sort, until the path's vantage is known.
 type dossier struct {
@@ -101,19 +104,14 @@ func (l *ledger) settle(p *path) {
 		return
 	}
 	p.doubtUnrealTimes()
-	// Back-off comes first, since a fault in it also shows in what Karn's rule retains.
-	slices.SortStableFunc(p.docket, func(a, b dossier) int { return cmp.Compare(a.class.clause, b.class.clause) })
+	p.findExcuses()
 	var failed [clauses]bool
 	var atBound [clauses]struct{ lower, upper bool }
-	var badBackOff []class
 	for _, d := range p.docket {
 		c := d.class.clause
 		account := &l[c]
 		for _, f := range d.findings {
 			f.source, f.destination, f.label = p.source, p.back.source, p.label
-			if !d.agrees && f.excuse == "" {
-				f.excuse = p.excuse(&f, badBackOff)
-			}
 			switch {
 			case d.agrees:
 				account.agreed = keep(account.agreed, f, 1)
@@ -121,9 +119,6 @@ func (l *ledger) settle(p *path) {
 				account.doubted = keep(account.doubted, f, findingsKept)
 			default:
 				account.proven, failed[c] = keep(account.proven, f, shown), true
-				if c == backOff {
-					badBackOff = append(badBackOff, f.class)
-				}
 			}
 		}
 		if d.agrees {
@@ -137,6 +132,29 @@ func (l *ledger) settle(p *path) {
 	for c := range l {
 		if failed[c] {
 			l[c].failedSenders++
+		}
+	}
+}
+
+// findExcuses takes back-off first, since a fault in it also shows in what Karn's rule retains.
+func (p *path) findExcuses() {
+	var badBackOff []class
+	for c := range clauses {
+		var standing []*finding
+		for _, d := range p.docket {
+			for i := range d.findings {
+				if f := &d.findings[i]; d.class.clause == c && !d.agrees && f.excuse == "" {
+					if f.excuse = p.excuse(f, badBackOff); f.excuse == "" {
+						standing = append(standing, f)
+					}
+				}
+			}
+		}
+		doubtUnseenFrame(standing)
+		for _, f := range standing {
+			if c == backOff && f.excuse == "" {
+				badBackOff = append(badBackOff, f.class)
+			}
 		}
 	}
 }
@@ -164,8 +182,7 @@ func keep(findings []finding, f finding, most int) []finding {
 
 // excuse returns "" if nothing but the sender's timer can explain a disagreement.
 func (p *path) excuse(f *finding, badBackOff []class) string {
-	// A stack may round T1 to its tick as well as the time at which it fires.
-	margin := f.tolerance + f.tick/2
+	margin := f.margin()
 	if f.slack = p.clock.grain(); !f.class.steady {
 		f.slack += p.vantage.slack()
 	}

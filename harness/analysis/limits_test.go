@@ -112,7 +112,7 @@ var _ = Describe("the limit on outstanding DTs", func() {
 
 	It("makes no failure of a timer that it has lost track of", func() {
 		tripling := func(dts uint32) []string {
-			return failed(analyze(fly(extended(newScript()).open(0), dts, 10).dt(0, 15, 30, 75).pcap(), groundPICS))
+			return failed(analyze(fly(extended(newScript()).open(0).settle(2.5), dts, 10).dt(0, 15, 30, 75).pcap(), groundPICS))
 		}
 		Expect(tripling(longest)).To(ConsistOf(backOff))
 		Expect(tripling(longest + 1)).To(BeEmpty())

@@ -37,7 +37,7 @@ type trial struct {
 	frames frames
 }
 
-const lossBits = 9
+const lossBits, longestTrial = 9, 40
 
 type delivery struct {
 	to int
@@ -80,7 +80,7 @@ func runTrial(stack variants.Stack, number uint32) frames {
 		{0, iut.Request{Op: iut.OpReset, NSAP: t.nsap(0)}}, {1, iut.Request{Op: iut.OpReset, NSAP: t.nsap(1)}},
 		{1 - caller, iut.Request{Op: iut.OpListen, Conn: 1}}, {caller, iut.Request{Op: iut.OpConnect, Conn: 1, PeerNSAP: t.nsap(1 - caller)}},
 	}
-	for more := true; more && len(t.frames) < 40; {
+	for more := true; more && len(t.frames) < longestTrial; {
 		more = t.step(timers.T1Min)
 	}
 	return t.frames
@@ -156,6 +156,29 @@ func everyLoss(stack variants.Stack, round int) (all frames, senders []string) {
 	return inTimeOrder(all), senders
 }
 
+// failuresWithOneMissing leaves each frame of each trial out in turn, with identifiers and without. Without -sweep it takes every eighth trial.
+func failuresWithOneMissing(stack variants.Stack, round int) (found []string) {
+	var trials [2][]frames
+	var senders []string
+	for pattern := range uint32(1 << lossBits) {
+		if number := uint32(round)<<lossBits | pattern; *sweep > 0 || pattern%8 == pattern/8%8 {
+			whole := runTrial(stack, number)
+			trials[0], trials[1] = append(trials[0], whole), append(trials[1], unnumbered(whole))
+			senders = append(senders, fmt.Sprintf("4700%08x", number))
+		}
+	}
+	for form, how := range []string{"", " and no identifiers"} {
+		for missing := range longestTrial {
+			var rest frames
+			for _, whole := range trials[form] {
+				rest = append(append(rest, whole[:min(missing, len(whole))]...), whole[min(missing+1, len(whole)):]...)
+			}
+			found = append(found, falseFailures(pcapOf(inTimeOrder(rest)), &stack.PICS, fmt.Sprintf("frame %d missing%s", missing+1, how), senders...)...)
+		}
+	}
+	return found
+}
+
 // detectablySpoilt leaves out the forms that no analysis could tell from a fault: those that lack
 // both frames and identifiers, or lack a CR or CC that the stack has answered.
 func detectablySpoilt(whole frames, seed uint64) map[string]frames {
@@ -211,6 +234,15 @@ var _ = Describe("every pattern of losses", func() {
 				}
 				Expect(found).To(BeEmpty(), "round %d", round)
 			}
+		})
+	}
+
+	for i, name := range names[:quick] {
+		It("fails no lawful stack whichever one frame is missing: "+name, func() {
+			if *sweep == 0 && !strings.Contains(name, "+answers-repeats") && !strings.HasSuffix(name, "+restart-on-traffic") {
+				Skip("only with -sweep")
+			}
+			Expect(failuresWithOneMissing(variant(name), i)).To(BeEmpty())
 		})
 	}
 

@@ -39,6 +39,7 @@ func (s *sender) resend(x *sent, t *osi.TPDU) {
 
 	// A copy that no timeout sent may restart the timer, or leave it running.
 	unsure := x.outstanding && (cause == Timeout && s.mayBePrompted(x) || s.answers(s.reach()))
+	setOff := s.unseenPrompt(x)
 	switch {
 	case !x.outstanding:
 		// The sender has not heard what the capture has, so they are not in one place.
@@ -59,6 +60,7 @@ func (s *sender) resend(x *sent, t *osi.TPDU) {
 		s.noteRestart(x, cause)
 	}
 	x.copies, x.last, x.armed = x.copies+1, now, s.arm()
+	x.armed.setOff = setOff
 	x.armed.unsure = unsure || x.kind == osi.DT && s.edgeKnown && s.peer.heard && x.number >= s.limit
 	s.countResend(t.Type, cause)
 	s.a.report(sample)

@@ -16,6 +16,7 @@ type script struct {
 	refs   [2]uint16
 	ids    [2]uint16
 	format osi.Format
+	origin float64
 }
 
 const (
@@ -30,8 +31,13 @@ func newScript() *script {
 // opened has a handshake that ends at 2 s, in which the initiator is seen to react at once.
 func opened() *script { return newScript().open(0) }
 
-// established has an AK of the responder too, after which it repeats no CC.
-func established() *script { return opened().ak(0, 2.5) }
+// established has an AK of the responder too. Its times count from 100 s, when no copy of the CC can be left.
+func established() *script { return opened().settle(2.5) }
+
+func (s *script) settle(at float64) *script {
+	s.ak(0, at).origin = 100
+	return s
+}
 
 func (s *script) open(at float64) *script {
 	return s.cr(at).send(responder, at+2, osi.TPDU{Type: osi.CC}).send(initiator, at+2, osi.TPDU{Type: osi.AK})
@@ -47,7 +53,7 @@ func (s *script) send(from int, at float64, t osi.TPDU) *script {
 	}
 	s.ids[from]++
 	s.frames = append(s.frames, capture.Frame{
-		At: time.Duration(at * float64(time.Second)), FromIUT: from == initiator, NPDU: osi.DataNPDU(s.nsaps[1-from], s.nsaps[from], s.ids[from], t),
+		At: time.Duration((s.origin + at) * float64(time.Second)), FromIUT: from == initiator, NPDU: osi.DataNPDU(s.nsaps[1-from], s.nsaps[from], s.ids[from], t),
 	})
 	return s
 }

@@ -33,6 +33,10 @@ type sender struct {
 	initiator, spokeAfterCR       bool
 	// spokeInOpen says that it has sent a TPDU other than a CR or CC.
 	spokeInOpen bool
+	// These say how long the network could repeat its last CR or CC, and its last NPDU.
+	handshakeLivesUntil, lastLivesUntil time.Duration
+	// wholeSince is the time from which its identifiers have no gap.
+	wholeSince time.Duration
 	// answered says that the peer has sent something since lastAt.
 	heard, answered bool
 	lastAt          time.Duration
@@ -91,8 +95,12 @@ func (s *sender) arrive() {
 	}
 	s.afterGap = s.path.missingSince(s.lastMark) > 0
 	s.mayHide = s.mayHide || s.heard && s.path.gapSince(s.lastMark) > 0
-	s.peer.timer.peerSpoke(s.peer, s.afterGap, !s.heard || s.path.skippedSince(s.lastMark))
-	s.heard, s.answered, s.peer.answered, s.lastAt, s.lastMark = true, false, true, now, s.path.mark()
+	lacks := !s.heard || s.path.skippedSince(s.lastMark)
+	if s.afterGap || !s.heard {
+		s.wholeSince = now
+	}
+	s.heard, s.answered, s.peer.answered, s.lastAt, s.lastMark, s.lastLivesUntil = true, false, true, now, s.path.mark(), s.livesUntil()
+	s.peer.timer.peerSpoke(s.peer, s.afterGap, lacks)
 }
 
 // loseTrack gives up on the timers that are running.
@@ -113,6 +121,7 @@ func (s *sender) launch(kind osi.Type, number int64) sent {
 
 func (s *sender) sendHandshake(t *osi.TPDU) {
 	s.demandAnswer(t.Type)
+	s.handshakeLivesUntil = s.lastLivesUntil
 	x := &s.handshake
 	if x.copies == 0 {
 		*x = s.launch(t.Type, 0)
@@ -130,6 +139,9 @@ func (s *sender) sendHandshake(t *osi.TPDU) {
 
 // confirmCC follows any TPDU that shows the connection to be open at its sender.
 func (s *sender) confirmCC() {
+	if !s.spokeInOpen && s.afterGap {
+		s.handshakeLivesUntil = s.lastLivesUntil // The gap may be a further copy that is still on its way.
+	}
 	s.spokeInOpen = true
 	if s.initiator {
 		s.peer.handshakeAnswered()

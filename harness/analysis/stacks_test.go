@@ -210,7 +210,8 @@ var _ = DescribeTable("a planted fault is proven from a lossy capture at the sen
 	func(fault string, clauses ...string) {
 		stack := variant("ground-ground+n-10+" + fault)
 		var proven []string
-		for seed := range uint64(3) {
+		// Few connections lose enough CCs to show two mismatches.
+		for seed := uint64(0); seed < 3 || seed < 8 && len(proven) == 0; seed++ {
 			for _, file := range interopCaptures(stack, "delay 1s loss 35%", seed) {
 				proven = append(proven, failed(analyze(pcapOf(must(capture.ReadFrames(bytes.NewReader(file)))), &stack.PICS))...)
 			}

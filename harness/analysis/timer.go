@@ -47,6 +47,8 @@ type arming struct {
 	recommended            time.Duration
 	// unsure says that the timer may have started at another time.
 	unsure bool
+	// setOff is what else may have set the copy off.
+	setOff gapless
 }
 
 func (s *sender) arm() arming {
@@ -74,6 +76,11 @@ type expiry struct {
 	acknowledged bool
 	// mayRunOn says that the timer may have been started before the first copy that was captured.
 	mayRunOn bool
+	// setOff is what else may have set its copy off.
+	setOff gapless
+	// previous is the interval before, if both are of this TPDU alone and lack nothing.
+	previous time.Duration
+	alone    bool
 	// latestStart is the last event that any design restarts the timer on.
 	latestStart time.Duration
 	// readings are in the order of their designs, and ends has where those of each end.
@@ -110,7 +117,10 @@ func (t *timer) expired(s *sender, x *sent) {
 		return
 	}
 	s.a.tally.obstacles[measurable]++
-	now.measured = true
+	now.measured, now.setOff, now.alone = true, s.unseenPrompt(x), alone && now.complete && !now.mayRunOn
+	if now.alone && before.alone && before.to == now.from && t.follows(now, before) {
+		now.previous = before.interval()
+	}
 	now.read(s, x)
 	h.provisional = h.provisional || len(s.flight) > 1 && s.duplicateAKs > 0
 	h.inHandshake = h.inHandshake || s.mayAnswerUnseen(x)
@@ -204,7 +214,7 @@ func (s *sender) tolerance() time.Duration {
 func (h *history) submit(s *sender, f *finding) {
 	const room = 8 * findingsKept
 	if !h.provisional && (!h.inHandshake || f.class.steady) {
-		s.path.file(f)
+		s.file(f)
 	} else if len(h.held) < room {
 		h.held = append(h.held, *f)
 	}
@@ -225,7 +235,7 @@ func (t *timer) peerSpoke(s *sender, mayLack, lacks bool) {
 		if doubt {
 			h.held[i].excuse = "A TPDU of the peer that is missing from the capture may have set the copy off."
 		}
-		s.path.file(&h.held[i])
+		s.file(&h.held[i])
 	}
 	h.held, h.provisional, h.inHandshake = h.held[:0], false, false
 }

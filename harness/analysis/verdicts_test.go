@@ -20,7 +20,7 @@ var _ = Describe("the verdicts", func() {
 	forgetful := func() *script { return opened().dt(0, 10, 24).ak(1, 26).dt(1, 30, 44) }
 
 	twoDTs := func(times ...float64) *script {
-		s := opened()
+		s := established()
 		for _, at := range times {
 			s.dt(0, at).dt(1, at)
 		}
@@ -42,12 +42,12 @@ var _ = Describe("the verdicts", func() {
 		Entry("a step of four times", compounding(), backOff, backOff),
 		Entry("the same from afar", compounding().fromAfar(time.Second/2), none, none),
 		Entry("the same in one direction", compounding().without(2), none, none),
-		Entry("the same with no identifiers", opened().dt(0, 10, 15, 25, 65.001).unnumbered(), backOff, none),
+		Entry("no doubling twice, with no identifiers", established().dt(0, 10, 18, 26, 34.001).unnumbered(), backOff, none),
 		Entry("a lawful series with a copy missing", opened().dt(0, 10, 15, 25, 45, 85).without(7), none, none),
 		Entry("the same with no identifiers", opened().dt(0, 10, 15, 25, 45, 85).without(7).unnumbered(), none, none),
-		Entry("no doubling, which could be the bound", opened().dt(0, 10, 20, 30), backOff, none),
-		Entry("a T1 that grows by half twice", opened().dt(0, 10, 34, 70, 124), backOff, backOff),
-		Entry("a T1 that shrinks", opened().dt(0, 10, 40, 50), backOff, backOff),
+		Entry("no doubling, which could be the bound", established().dt(0, 10, 20, 30), backOff, none),
+		Entry("a T1 that grows by half twice", established().dt(0, 10, 34, 70, 124), backOff, backOff),
+		Entry("a T1 that shrinks", established().dt(0, 10, 40, 50), backOff, backOff),
 		Entry("unanswered CRs at a steady pace", newScript().cr(0, 30, 60, 90, 120), backOff, none),
 		Entry("too few of them to rule delay out", newScript().cr(0, 30, 60, 90), none, none),
 		Entry("a new attempt with an old reference", newScript().cr(0, 10, 30, 70, 134, 198, 262, 326, 390, 454, 900, 910), none, none),
@@ -56,7 +56,7 @@ var _ = Describe("the verdicts", func() {
 		Entry("the same with a valid sample between", opened().dt(0, 10, 24).ak(1, 26).dt(1, 27).ak(2, 29).dt(2, 30, 44), none, none),
 		Entry("the same with that sample's frames missing", opened().dt(0, 10, 24).ak(1, 26).dt(1, 27).ak(2, 29).dt(2, 30, 44).without(7, 8), none, none),
 		Entry("an AK for a resent and a fresh DT", opened().dt(0, 10, 24).dt(1, 24).ak(2, 26).dt(2, 30, 44), none, none),
-		Entry("a CR's back-off that is lost on the first DT", newScript().cr(0).open(30).dt(0, 40, 50), karn, none),
+		Entry("a CR's back-off that is lost on the first DT", newScript().cr(0).open(30).settle(33).dt(0, 40, 50), karn, none),
 		Entry("back-off that is kept", opened().dt(0, 10, 24).ak(1, 26).dt(1, 30, 58), none, none),
 		Entry("one timer, restarted by a partial AK", opened().dt(0, 10).dt(1, 10).ak(1, 18).dt(1, 28, 48), none, none),
 		Entry("two timers that each double T1", opened().dt(0, 10).dt(1, 13).dt(0, 15).dt(1, 18).dt(0, 25).dt(1, 38).dt(0, 65), none, none),
@@ -66,7 +66,7 @@ var _ = Describe("the verdicts", func() {
 		Entry("a fast retransmission", opened().dt(0, 10).dt(1, 10).dt(0, 20).ak(0, 21, 22, 23).dt(0, 23, 33), none, none),
 		Entry("the same with its last AK missing", opened().dt(0, 10).dt(1, 10).dt(0, 20).ak(0, 21, 22, 23).dt(0, 23).ak(2, 25).without(9), none, none),
 
-		Entry("a T1 under the lower bound", opened().dt(0, 10, 10.6), declaredBounds, none),
+		Entry("a T1 under the lower bound", established().dt(0, 10, 10.6), declaredBounds, none),
 		Entry("a T1 over the upper bound", opened().dt(0, 10, 50, 130), declaredBounds, none),
 		Entry("an initial T1 under the expected round trip", newScript().cr(0).open(2.5), groundInitial, none),
 	)
@@ -103,7 +103,7 @@ var _ = Describe("the verdicts", func() {
 		Expect(passed(firstT1(t1.Nominal))).To(ConsistOf(airGroundInitial))
 		Expect(failed(firstT1(t1.Nominal / 2))).To(ConsistOf(airGroundInitial))
 		Expect(failed(firstT1(t1.Maximum))).To(BeEmpty(), "the capture may have begun after the first CR")
-		Expect(failed(analyze(opened().dt(0, 10, 10+t1.Minimum.Seconds()/2).pcap(), &declared))).To(ConsistOf(declaredBounds, tableBounds))
+		Expect(failed(analyze(established().dt(0, 10, 10+t1.Minimum.Seconds()/2).pcap(), &declared))).To(ConsistOf(declaredBounds, tableBounds))
 	})
 
 	It("leave alone a timer whose window has closed", func() {

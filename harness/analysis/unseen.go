@@ -1,0 +1,136 @@
+package analysis
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/atnconform/atnconform/harness/osi"
+)
+
+// gapless is a frame that the capture could lack with no gap to show it.
+type gapless uint8
+
+const (
+	noFrame gapless = iota
+	// peersLast is ruled out if the peer's next frame follows with no gap.
+	peersLast
+	// untraceable is a duplicate that the network made, or a frame with no identifier.
+	untraceable
+)
+
+// unseenCause is such a frame that would explain a finding.
+type unseenCause struct {
+	frame gapless
+	// copy is the one that the frame would have set off or delayed.
+	copy moment
+	// strain is the error in each interval that the explanation still needs.
+	strain time.Duration
+}
+
+// unseenCauses has room for each end of two intervals, and for a DT inside each.
+type unseenCauses [6]unseenCause
+
+func (causes *unseenCauses) add(frame gapless, at moment, strain time.Duration) {
+	if frame != noFrame {
+		causes[slices.Index(causes[:], unseenCause{})] = unseenCause{frame, at, strain}
+	}
+}
+
+const unseenExcuse = "One frame that is missing from the capture could explain it, and there is no second mismatch that it could not."
+
+// livesUntil is the latest that a duplicate of the NPDU in hand could be answered.
+func (s *sender) livesUntil() time.Duration {
+	return s.a.now.at + cmp.Or(s.a.packet.Lifetime, longestTransit) + slowestAnswer
+}
+
+// unseenPrompt says what could have set off the copy in hand: a repeated CR or CC, or one more duplicate AK.
+func (s *sender) unseenPrompt(x *sent) gapless {
+	now := s.a.now.at
+	answers, reportsGap := x.kind == osi.CC || x.kind != osi.CR && s.initiator, len(s.flight) > 1 && s.duplicateAKs > 0
+	switch {
+	case answers && now <= s.peer.handshakeLivesUntil, reportsGap && now <= s.peer.lastLivesUntil:
+		return untraceable
+	case s.mayAnswerUnseen(x), reportsGap:
+		return peersLast
+	default:
+		return noFrame
+	}
+}
+
+// file passes a finding on to the path, less the causes that the peer's identifiers have ruled out.
+func (s *sender) file(f *finding) {
+	for i, c := range f.unseen {
+		if c.frame == peersLast && s.peer.heard && s.peer.wholeSince <= c.copy.at && c.copy.at < s.peer.lastAt {
+			f.unseen[i] = unseenCause{}
+		}
+	}
+	s.path.file(f)
+}
+
+// mayHideDT says that a DT which left no gap may have restarted the timer.
+func (e *expiry) mayHideDT() bool { return !e.complete && e.kind != osi.CR && e.kind != osi.CC }
+
+// unseenCauses gives those of one interval. A copy that no timer sent cuts it short, at either end.
+func (e *expiry) unseenCauses(long bool) (causes unseenCauses) {
+	if !long {
+		causes.add(e.setOff, e.to, 0)
+		causes.add(e.armed.setOff, e.from, 0)
+	} else if e.mayHideDT() {
+		causes.add(untraceable, e.to, 0)
+	}
+	return causes
+}
+
+// unseenCausesOfStep gives those of two intervals. The timeout before them, if it is known, may rule some out.
+func (j judge) unseenCausesOfStep(before *expiry, long bool) (causes unseenCauses) {
+	e := j.now
+	// The timer runs on across a copy that it did not send, or starts again with the same T1.
+	var acrossFirst, acrossSecond float64
+	if e.previous > 0 && before.previous > 0 {
+		third, second, first := e.interval().Seconds(), before.interval().Seconds(), before.previous.Seconds()
+		strain := func(earlier, later estimate) float64 { return backOffStrain(earlier, later, span{1, 1}, j.rules.upper) }
+		acrossFirst = strain(estimate{first + second, 1}, estimate{third, 1})
+		restarted := max(strain(estimate{first, 1}, estimate{third, 1}), estimate{third, 1}.strainToPass(estimate{second, 1}))
+		acrossSecond = min(restarted, strain(estimate{first, 1}, estimate{second + third, 1}))
+	}
+	causes.add(before.setOff, before.to, seconds(acrossSecond))
+	if e.from != before.to {
+		causes.add(e.armed.setOff, e.from, 0)
+	}
+	if long {
+		causes.add(before.armed.setOff, before.from, seconds(acrossFirst))
+	} else {
+		causes.add(e.setOff, e.to, 0)
+	}
+	if before.mayHideDT() && !long {
+		causes.add(untraceable, before.to, 0)
+	}
+	if e.mayHideDT() && (long || j.rules.upper > 0 && e.interval() > j.rules.upper) {
+		causes.add(untraceable, e.to, 0)
+	}
+	return causes
+}
+
+// explainedAt says that an unseen frame at this copy would explain the finding.
+func (f *finding) explainedAt(at moment) bool {
+	return !f.class.steady && at.frame != 0 && slices.ContainsFunc(f.unseen[:], func(c unseenCause) bool {
+		return c.copy == at && c.strain <= f.margin()+f.slack
+	})
+}
+
+// doubtUnseenFrame excuses the findings against one clause if a single frame would explain them all.
+func doubtUnseenFrame(standing []*finding) {
+	if len(standing) == 0 {
+		return
+	}
+	for _, cause := range standing[0].unseen {
+		if slices.ContainsFunc(standing, func(f *finding) bool { return !f.explainedAt(cause.copy) }) {
+			continue
+		}
+		for _, f := range standing {
+			f.excuse = unseenExcuse
+		}
+		return
+	}
+}

@@ -1,0 +1,45 @@
+package analysis_test
+
+import (
+	"slices"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/atnconform/atnconform/harness/analysis"
+	"github.com/atnconform/atnconform/harness/osi"
+	"github.com/atnconform/atnconform/harness/verdict"
+)
+
+// oneFrameShort gives the clauses that would fail, but that one missing frame could explain the mismatch.
+func oneFrameShort(result *analysis.Result) []string {
+	return slices.DeleteFunc(clausesWith(verdict.Inconclusive, result), func(id string) bool {
+		return !slices.ContainsFunc(checksOf(result, id), func(c verdict.Check) bool { return strings.HasPrefix(c.Reason, "One frame that is missing") })
+	})
+}
+
+var _ = DescribeTable("a mismatch that one missing frame could explain needs more evidence",
+	func(doubtful, proven *script) {
+		result := analyze(doubtful.pcap(), groundPICS)
+		Expect(failed(result)).To(BeEmpty())
+		Expect(oneFrameShort(result)).To(ConsistOf(backOff))
+		Expect(failed(analyze(proven.pcap(), groundPICS))).To(ConsistOf(backOff))
+	},
+	Entry("a CC as the peer's last frame: its next shows no gap",
+		opened().dt(0, 30, 40, 50), opened().dt(0, 30, 40, 50).ak(1, 52)),
+	Entry("a CC that the network repeats: its lifetime is over",
+		opened().dt(0, 3, 13, 23).ak(1, 25), opened().dt(0, 30, 40, 50).ak(1, 52)),
+	Entry("either: a second mismatch shares no copy with the first",
+		opened().dt(0, 3, 11, 19, 27), opened().dt(0, 3, 11, 19, 27, 35)),
+	Entry("either: the timeout before does not fit",
+		opened().dt(0, 8, 18, 58.1), opened().dt(0, 3, 8, 18, 58.1)),
+	Entry("a CR that the network repeats",
+		newScript().cr(0).cc(0).cc(8).cc(16).cc(24), newScript().cr(0).cc(0).cc(8).cc(16).cc(24).cc(32)),
+	Entry("one more duplicate AK",
+		established().dt(0, 10).dt(1, 10).ak(0, 11).dt(0, 20, 25), established().dt(0, 10).dt(1, 10).ak(0, 11).dt(0, 40, 55).ak(2, 57)),
+	Entry("a DT with no identifier, which may have restarted the timer",
+		established().dt(0, 10, 15, 25, 65.001).unnumbered(), established().dt(0, 10, 15, 25, 65.001)),
+	Entry("an ED that answers a CC",
+		opened().ed(30, 40, 50), opened().ed(30, 40, 50).send(responder, 52, osi.TPDU{Type: osi.EA})),
+)
