@@ -140,3 +140,17 @@ var _ = DescribeTable("the first DT is held to the handshake's back-off unless t
 	Entry("another for a CC", 30*time.Second, time.Duration(0), true, false),
 	Entry("another for a DT", time.Duration(0), 5*time.Second, false, false),
 )
+
+var _ = It("does not time a CC from its answer to a doubled CR, since the first may be missing", func() {
+	declared := variant("").PICS
+	firstT1 := func(s *script) []string {
+		return failed(analyze(s.cc(1221).send(initiator, 1222, osi.TPDU{Type: osi.AK}).pcap(), &declared))
+	}
+	earlier := func() *script {
+		s := opened()
+		s.nsaps[responder], s.ids = []byte{0x47, 3}, [2]uint16{}
+		return s
+	}
+	Expect(firstT1(earlier().cr(1000).again(4, 1005).cc(1005))).To(BeEmpty())
+	Expect(firstT1(earlier().cr(1005).cc(1005))).To(ConsistOf(airGroundInitial))
+})

@@ -127,6 +127,8 @@ func (a *analyzer) check(f *finding, v verdict.Verdict) verdict.Check {
 	case v != verdict.Fail:
 	case f.longer > 0:
 		c.Reason = "That is not the upper bound, since T1 is " + verdict.Seconds(f.longer) + " in the last frame cited."
+	case f.seconded.frame != 0:
+		c.Reason = fmt.Sprintf("No one missing frame could explain both this and the mismatch at frame %d.", f.seconded.frame)
 	case f.class.steady:
 		c.Reason = "The copies come at a steady pace, which delay on the way cannot explain."
 	}

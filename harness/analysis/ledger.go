@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -51,6 +52,9 @@ type finding struct {
 	// unnumbered says that nothing proves the interval complete.
 	unnumbered bool
 	unseen     unseenCauses
+	// proof is the strain that is left if any one frame is missing. It may rest on an earlier mismatch, which ended at seconded.
+	proof    time.Duration
+	seconded moment
 	// excuse says why a disagreement proves nothing.
 	excuse string
 
@@ -83,7 +87,7 @@ func (p *path) file(f *finding) {
 		return
 	}
 	for i := range d.findings {
-		if !agrees && f.strain > d.findings[i].strain+f.tolerance {
+		if !agrees && f.proof > d.findings[i].proof+f.tolerance {
 			d.findings[i] = *f
 			return
 		}
@@ -104,14 +108,19 @@ func (l *ledger) settle(p *path) {
 		return
 	}
 	p.doubtUnrealTimes()
-	p.findExcuses()
+	// Back-off comes first, since a fault in it also shows in what Karn's rule retains.
+	slices.SortStableFunc(p.docket, func(a, b dossier) int { return cmp.Compare(a.class.clause, b.class.clause) })
 	var failed [clauses]bool
 	var atBound [clauses]struct{ lower, upper bool }
+	var badBackOff []class
 	for _, d := range p.docket {
 		c := d.class.clause
 		account := &l[c]
 		for _, f := range d.findings {
 			f.source, f.destination, f.label = p.source, p.back.source, p.label
+			if !d.agrees && f.excuse == "" {
+				f.excuse = p.excuse(&f, badBackOff)
+			}
 			switch {
 			case d.agrees:
 				account.agreed = keep(account.agreed, f, 1)
@@ -119,6 +128,9 @@ func (l *ledger) settle(p *path) {
 				account.doubted = keep(account.doubted, f, findingsKept)
 			default:
 				account.proven, failed[c] = keep(account.proven, f, shown), true
+				if c == backOff {
+					badBackOff = append(badBackOff, f.class)
+				}
 			}
 		}
 		if d.agrees {
@@ -132,29 +144,6 @@ func (l *ledger) settle(p *path) {
 	for c := range l {
 		if failed[c] {
 			l[c].failedSenders++
-		}
-	}
-}
-
-// findExcuses takes back-off first, since a fault in it also shows in what Karn's rule retains.
-func (p *path) findExcuses() {
-	var badBackOff []class
-	for c := range clauses {
-		var standing []*finding
-		for _, d := range p.docket {
-			for i := range d.findings {
-				if f := &d.findings[i]; d.class.clause == c && !d.agrees && f.excuse == "" {
-					if f.excuse = p.excuse(f, badBackOff); f.excuse == "" {
-						standing = append(standing, f)
-					}
-				}
-			}
-		}
-		doubtUnseenFrame(standing)
-		for _, f := range standing {
-			if c == backOff && f.excuse == "" {
-				badBackOff = append(badBackOff, f.class)
-			}
 		}
 	}
 }
@@ -202,6 +191,8 @@ func (p *path) excuse(f *finding, badBackOff []class) string {
 		return "The capture lacks frames, and has no data unit identifiers to show where."
 	case f.unnumbered && !f.class.steady && p.mayCount():
 		return "The data unit identifiers skip, so the capture may lack frames."
+	case f.proof <= margin+f.slack:
+		return "One frame that is missing from the capture could explain it, with any other mismatch of its connection."
 	case f.class.clause == karn && slices.ContainsFunc(badBackOff, sameFault):
 		return "The sender's faulty back-off could explain it."
 	default:

@@ -73,6 +73,9 @@ func (s *sender) repeated(p *capture.Packet) {
 	// The peer may well have had it twice too.
 	for i := range p.TPDUs {
 		s.demandAnswer(p.TPDUs[i].Type)
+		if p.TPDUs[i].Type == osi.CR && !s.peer.heard && p.At-s.lastAt > instant {
+			s.conn.resumed = true // The first CC may be missing, and the first of a path leaves no gap.
+		}
 		if p.TPDUs[i].Type == osi.AK && p.At-s.peer.prompt.at > instant {
 			s.peer.prompt = prompt{at: p.At, kind: byKeepAlive}
 		}

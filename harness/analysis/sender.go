@@ -33,9 +33,9 @@ type sender struct {
 	initiator, spokeAfterCR       bool
 	// spokeInOpen says that it has sent a TPDU other than a CR or CC.
 	spokeInOpen bool
-	// These say how long the network could repeat its last CR or CC, and its last NPDU.
-	handshakeLivesUntil, lastLivesUntil time.Duration
-	// wholeSince is the time from which its identifiers have no gap.
+	// handshakeLivesUntil is how long the network could repeat its last CR or CC.
+	handshakeLivesUntil time.Duration
+	// wholeSince is the time from which its identifiers show that no CR or CC is missing.
 	wholeSince time.Duration
 	// answered says that the peer has sent something since lastAt.
 	heard, answered bool
@@ -96,10 +96,11 @@ func (s *sender) arrive() {
 	s.afterGap = s.path.missingSince(s.lastMark) > 0
 	s.mayHide = s.mayHide || s.heard && s.path.gapSince(s.lastMark) > 0
 	lacks := !s.heard || s.path.skippedSince(s.lastMark)
-	if s.afterGap || !s.heard {
+	// A CR or CC may be the network's duplicate of one that is missing.
+	if kind := s.a.packet.TPDUs[0].Type; s.afterGap || !s.heard || kind == osi.CR || kind == osi.CC {
 		s.wholeSince = now
 	}
-	s.heard, s.answered, s.peer.answered, s.lastAt, s.lastMark, s.lastLivesUntil = true, false, true, now, s.path.mark(), s.livesUntil()
+	s.heard, s.answered, s.peer.answered, s.lastAt, s.lastMark = true, false, true, now, s.path.mark()
 	s.peer.timer.peerSpoke(s.peer, s.afterGap, lacks)
 }
 
@@ -121,7 +122,7 @@ func (s *sender) launch(kind osi.Type, number int64) sent {
 
 func (s *sender) sendHandshake(t *osi.TPDU) {
 	s.demandAnswer(t.Type)
-	s.handshakeLivesUntil = s.lastLivesUntil
+	s.handshakeLivesUntil = s.livesUntil()
 	x := &s.handshake
 	if x.copies == 0 {
 		*x = s.launch(t.Type, 0)
@@ -140,7 +141,7 @@ func (s *sender) sendHandshake(t *osi.TPDU) {
 // confirmCC follows any TPDU that shows the connection to be open at its sender.
 func (s *sender) confirmCC() {
 	if !s.spokeInOpen && s.afterGap {
-		s.handshakeLivesUntil = s.lastLivesUntil // The gap may be a further copy that is still on its way.
+		s.handshakeLivesUntil = s.livesUntil() // The gap may be a further copy that is still on its way.
 	}
 	s.spokeInOpen = true
 	if s.initiator {

@@ -209,6 +209,9 @@ var _ = Describe("a lawful stack", func() {
 var _ = DescribeTable("a planted fault is proven from a lossy capture at the sender",
 	func(fault string, clauses ...string) {
 		stack := variant("ground-ground+n-10+" + fault)
+		if fault == "no-karn-cr" {
+			stack = variant("n-10+" + fault) // On the ground, its first DT is resent while a duplicate CC could still be the cause.
+		}
 		var proven []string
 		// Few connections lose enough CCs to show two mismatches.
 		for seed := uint64(0); seed < 3 || seed < 8 && len(proven) == 0; seed++ {

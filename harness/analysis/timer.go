@@ -38,6 +38,7 @@ type history struct {
 	// an AK if provisional, or a CR or CC if inHandshake.
 	held                     []finding
 	provisional, inHandshake bool
+	mismatches               []mismatch
 }
 
 // arming is the state of things when a TPDU's timer started.
@@ -214,7 +215,7 @@ func (s *sender) tolerance() time.Duration {
 func (h *history) submit(s *sender, f *finding) {
 	const room = 8 * findingsKept
 	if !h.provisional && (!h.inHandshake || f.class.steady) {
-		s.file(f)
+		h.file(s, f)
 	} else if len(h.held) < room {
 		h.held = append(h.held, *f)
 	}
@@ -235,9 +236,13 @@ func (t *timer) peerSpoke(s *sender, mayLack, lacks bool) {
 		if doubt {
 			h.held[i].excuse = "A TPDU of the peer that is missing from the capture may have set the copy off."
 		}
-		s.file(&h.held[i])
+		h.file(s, &h.held[i])
 	}
 	h.held, h.provisional, h.inHandshake = h.held[:0], false, false
 }
 
-func (t *timer) finish(s *sender) { t.peerSpoke(s, !s.peer.path.counts(), s.mayHide) }
+// finish takes a gap that the peer's other connections have shown since for a frame of this one.
+func (t *timer) finish(s *sender) {
+	peer := s.peer
+	t.peerSpoke(s, !peer.path.counts(), s.mayHide || peer.heard && peer.path.skippedSince(peer.lastMark))
+}

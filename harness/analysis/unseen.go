@@ -37,8 +37,6 @@ func (causes *unseenCauses) add(frame gapless, at moment, strain time.Duration) 
 	}
 }
 
-const unseenExcuse = "One frame that is missing from the capture could explain it, and there is no second mismatch that it could not."
-
 // livesUntil is the latest that a duplicate of the NPDU in hand could be answered.
 func (s *sender) livesUntil() time.Duration {
 	return s.a.now.at + cmp.Or(s.a.packet.Lifetime, longestTransit) + slowestAnswer
@@ -46,26 +44,65 @@ func (s *sender) livesUntil() time.Duration {
 
 // unseenPrompt says what could have set off the copy in hand: a repeated CR or CC, or one more duplicate AK.
 func (s *sender) unseenPrompt(x *sent) gapless {
-	now := s.a.now.at
-	answers, reportsGap := x.kind == osi.CC || x.kind != osi.CR && s.initiator, len(s.flight) > 1 && s.duplicateAKs > 0
+	answers := x.kind == osi.CC || x.kind != osi.CR && s.initiator
 	switch {
-	case answers && now <= s.peer.handshakeLivesUntil, reportsGap && now <= s.peer.lastLivesUntil:
+	case answers && s.a.now.at <= s.peer.handshakeLivesUntil, len(s.flight) > 1 && s.duplicateAKs > 0:
 		return untraceable
-	case s.mayAnswerUnseen(x), reportsGap:
+	case s.mayAnswerUnseen(x):
 		return peersLast
 	default:
 		return noFrame
 	}
 }
 
-// file passes a finding on to the path, less the causes that the peer's identifiers have ruled out.
-func (s *sender) file(f *finding) {
-	for i, c := range f.unseen {
-		if c.frame == peersLast && s.peer.heard && s.peer.wholeSince <= c.copy.at && c.copy.at < s.peer.lastAt {
-			f.unseen[i] = unseenCause{}
+// mismatch is what is kept of a finding, to weigh the next by.
+type mismatch struct {
+	clause clause
+	end    moment
+	strain time.Duration
+	unseen unseenCauses
+}
+
+// strainWithout is what is left if a frame is missing at this copy.
+func (m *mismatch) strainWithout(at moment) time.Duration {
+	strain := m.strain
+	for _, c := range m.unseen {
+		if c.frame != noFrame && c.copy == at {
+			strain = min(strain, c.strain)
 		}
 	}
+	return strain
+}
+
+// file passes a finding on to the path, with the strain that no single missing frame can take from it and the sender's earlier ones.
+func (h *history) file(s *sender, f *finding) {
+	const remembered = 8
+	if f.proof = f.strain; f.strain > f.tolerance && f.excuse == "" && !f.class.steady {
+		m := mismatch{f.class.clause, f.frames[3], f.strain, f.unseen}
+		for i, c := range m.unseen {
+			if c.frame == peersLast && s.peer.heard && s.peer.wholeSince <= c.copy.at && c.copy.at < s.peer.lastAt {
+				m.unseen[i].frame = noFrame
+			}
+		}
+		h.weigh(f, &m)
+		h.mismatches = append(h.mismatches[max(len(h.mismatches)-remembered+1, 0):], m)
+	}
 	s.path.file(f)
+}
+
+func (h *history) weigh(f *finding, m *mismatch) {
+	for _, c := range m.unseen {
+		if c.frame == noFrame {
+			continue
+		}
+		left := m.strainWithout(c.copy)
+		for i := range h.mismatches {
+			if earlier := &h.mismatches[i]; earlier.clause == m.clause && earlier.strainWithout(c.copy) > left {
+				left, f.seconded = earlier.strainWithout(c.copy), earlier.end
+			}
+		}
+		f.proof = min(f.proof, left)
+	}
 }
 
 // mayHideDT says that a DT which left no gap may have restarted the timer.
@@ -89,7 +126,12 @@ func (j judge) unseenCausesOfStep(before *expiry, long bool) (causes unseenCause
 	var acrossFirst, acrossSecond float64
 	if e.previous > 0 && before.previous > 0 {
 		third, second, first := e.interval().Seconds(), before.interval().Seconds(), before.previous.Seconds()
-		strain := func(earlier, later estimate) float64 { return backOffStrain(earlier, later, span{1, 1}, j.rules.upper) }
+		strain := func(earlier, later estimate) float64 {
+			if j.rules.upper == 0 {
+				return max(later.strainToPass(earlier), earlier.doubled(1).strainToPass(later))
+			}
+			return backOffStrain(earlier, later, span{1, 1}, j.rules.upper)
+		}
 		acrossFirst = strain(estimate{first + second, 1}, estimate{third, 1})
 		restarted := max(strain(estimate{first, 1}, estimate{third, 1}), estimate{third, 1}.strainToPass(estimate{second, 1}))
 		acrossSecond = min(restarted, strain(estimate{first, 1}, estimate{second + third, 1}))
@@ -110,27 +152,4 @@ func (j judge) unseenCausesOfStep(before *expiry, long bool) (causes unseenCause
 		causes.add(untraceable, e.to, 0)
 	}
 	return causes
-}
-
-// explainedAt says that an unseen frame at this copy would explain the finding.
-func (f *finding) explainedAt(at moment) bool {
-	return !f.class.steady && at.frame != 0 && slices.ContainsFunc(f.unseen[:], func(c unseenCause) bool {
-		return c.copy == at && c.strain <= f.margin()+f.slack
-	})
-}
-
-// doubtUnseenFrame excuses the findings against one clause if a single frame would explain them all.
-func doubtUnseenFrame(standing []*finding) {
-	if len(standing) == 0 {
-		return
-	}
-	for _, cause := range standing[0].unseen {
-		if slices.ContainsFunc(standing, func(f *finding) bool { return !f.explainedAt(cause.copy) }) {
-			continue
-		}
-		for _, f := range standing {
-			f.excuse = unseenExcuse
-		}
-		return
-	}
 }

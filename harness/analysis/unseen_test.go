@@ -37,9 +37,22 @@ var _ = DescribeTable("a mismatch that one missing frame could explain needs mor
 	Entry("a CR that the network repeats",
 		newScript().cr(0).cc(0).cc(8).cc(16).cc(24), newScript().cr(0).cc(0).cc(8).cc(16).cc(24).cc(32)),
 	Entry("one more duplicate AK",
-		established().dt(0, 10).dt(1, 10).ak(0, 11).dt(0, 20, 25), established().dt(0, 10).dt(1, 10).ak(0, 11).dt(0, 40, 55).ak(2, 57)),
+		established().dt(0, 10).dt(1, 10).ak(0, 11).dt(0, 20, 25), established().dt(0, 10).dt(1, 10).dt(0, 20, 25)),
+	Entry("a CR whose duplicate stands in for it",
+		newScript().cr(0).cc(0).cc(30).cc(55).cr(56).cc(56), newScript().cr(0).cc(0).cc(30).cc(55).send(initiator, 56, osi.TPDU{Type: osi.AK})),
 	Entry("a DT with no identifier, which may have restarted the timer",
 		established().dt(0, 10, 15, 25, 65.001).unnumbered(), established().dt(0, 10, 15, 25, 65.001)),
 	Entry("an ED that answers a CC",
 		opened().ed(30, 40, 50), opened().ed(30, 40, 50).send(responder, 52, osi.TPDU{Type: osi.EA})),
 )
+
+var _ = It("takes no mismatch of another connection for more evidence", func() {
+	s := opened().dt(0, 3, 13, 23).ak(1, 25)
+	s.refs = [2]uint16{12, 23}
+	Expect(oneFrameShort(analyze(s.open(100).dt(0, 103, 113, 123).ak(1, 125).pcap(), groundPICS))).To(ConsistOf(backOff))
+})
+
+var _ = It("cites the mismatch that is the further evidence", func() {
+	checks := checksOf(analyze(opened().dt(0, 3, 11, 19, 27, 35).pcap(), groundPICS), backOff)
+	Expect(checks).To(ConsistOf(And(HaveField("Frames", []int{6, 7, 8}), HaveField("Reason", HaveSuffix("at frame 6.")))))
+})

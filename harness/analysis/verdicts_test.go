@@ -42,7 +42,7 @@ var _ = Describe("the verdicts", func() {
 		Entry("a step of four times", compounding(), backOff, backOff),
 		Entry("the same from afar", compounding().fromAfar(time.Second/2), none, none),
 		Entry("the same in one direction", compounding().without(2), none, none),
-		Entry("no doubling twice, with no identifiers", established().dt(0, 10, 18, 26, 34.001).unnumbered(), backOff, none),
+		Entry("a T1 that shrinks twice, with no identifiers", established().dt(0, 10, 70, 85, 88.001).unnumbered(), backOff, none),
 		Entry("a lawful series with a copy missing", opened().dt(0, 10, 15, 25, 45, 85).without(7), none, none),
 		Entry("the same with no identifiers", opened().dt(0, 10, 15, 25, 45, 85).without(7).unnumbered(), none, none),
 		Entry("no doubling, which could be the bound", established().dt(0, 10, 20, 30), backOff, none),
