@@ -119,7 +119,7 @@ func (a *analyzer) read(ctx context.Context, in *input) error {
 		a.warn(fmt.Sprintf("%s: %v.", in.Name, err))
 	case endsEarly(err):
 		a.warn(fmt.Sprintf("%s: %v. It is judged as far as frame %d.", in.Name, err, frames))
-	case errors.Is(err, errTooManyOpen):
+	case errors.Is(err, errTooManyOpen), errors.Is(err, errNoRoom):
 		return fmt.Errorf("frame %d: %w", a.now.frame, err)
 	case err != nil && !errors.Is(err, io.EOF):
 		return fmt.Errorf("after frame %d: %w", frames, err)

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"io"
 	"runtime"
+	"runtime/debug"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -56,6 +57,12 @@ var _ = Describe("memory", func() {
 		Expect(result.Connections).To(HaveLen(100))
 		Expect(len(result.Timeline.T1.Mean)).To(BeNumerically("<=", 200))
 		Expect(f.peak).To(BeNumerically("<", 64<<20))
+	})
+
+	It("is not taken past the limit of the process", func() {
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(1 << 20))
+		f := &fleet{count: 20_000, play: func(s *script, at float64) { s.cr(at) }}
+		Expect(analyzeFleet(f)).Error().To(MatchError(ContainSubstring("open connections take more memory")))
 	})
 
 	It("holds the most connections that may be open, and refuses one more", func() {

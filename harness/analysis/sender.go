@@ -94,10 +94,13 @@ func (s *sender) arrive() {
 		s.figures().connections++
 	}
 	s.afterGap = s.path.missingSince(s.lastMark) > 0
-	s.mayHide = s.mayHide || s.heard && s.path.gapSince(s.lastMark) > 0
+	kind := s.a.packet.TPDUs[0].Type
+	opens := kind == osi.CR || kind == osi.CC
+	// The frames before a sender's first leave no gap.
+	s.mayHide = s.mayHide || s.heard && s.path.gapSince(s.lastMark) > 0 || !s.heard && !opens
 	lacks := !s.heard || s.path.skippedSince(s.lastMark)
 	// A CR or CC may be the network's duplicate of one that is missing.
-	if kind := s.a.packet.TPDUs[0].Type; s.afterGap || !s.heard || kind == osi.CR || kind == osi.CC {
+	if s.afterGap || !s.heard || opens {
 		s.wholeSince = now
 	}
 	s.heard, s.answered, s.peer.answered, s.lastAt, s.lastMark = true, false, true, now, s.path.mark()
@@ -184,6 +187,8 @@ func (s *sender) receiveEA(ea *osi.TPDU) {
 	if x := &s.expedited; x.outstanding && x.number == int64(ea.Number) {
 		x.outstanding, s.progress = false, s.a.now
 		s.peer.reacted(x.first.at)
+	} else {
+		s.loseTrack() // It may be news to the sender, and restart the other timers.
 	}
 	s.timer.disturb()
 }

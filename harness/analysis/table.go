@@ -1,7 +1,9 @@
 package analysis
 
 import (
+	"errors"
 	"fmt"
+	"runtime/metrics"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
@@ -11,6 +13,8 @@ import (
 const MaxOpen = 100_000
 
 var errTooManyOpen = fmt.Errorf("more than %d connections are open at once; split the capture by address or by time", MaxOpen)
+
+var errNoRoom = errors.New("open connections take more memory than this process may have; raise its limit, or split the capture by address or by time")
 
 const (
 	// longestSilence outlasts any inactivity time: a connection that keeps it is over.
@@ -34,7 +38,8 @@ type table struct {
 	open, closed queue[connection]
 	spare        spares[connection]
 	// grown says that a connection was added since the last tidying.
-	grown bool
+	grown  bool
+	tidied uint
 }
 
 func (t *table) init(a *analyzer) {
@@ -127,6 +132,10 @@ func (t *table) remove(c *connection) {
 
 // tidy bounds the memory in use. It runs between packets, when nothing else holds a sender or path.
 func (t *table) tidy() error {
+	const often, many = 1 << 12, 1000
+	if t.tidied++; t.tidied%often == 0 && t.open.len > many && pastMemoryLimit() {
+		return fmt.Errorf("%d %w", t.open.len, errNoRoom)
+	}
 	if !t.grown && !t.routes.grown {
 		return nil
 	}
@@ -145,6 +154,13 @@ func (t *table) tidy() error {
 		return errTooManyOpen
 	}
 	return nil
+}
+
+// pastMemoryLimit says that what is in use passes Go's memory limit, which the program sets under a cap such as "ulimit -v".
+func pastMemoryLimit() bool {
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/gomemlimit:bytes"}}
+	metrics.Read(heap)
+	return heap[0].Value.Uint64() > heap[1].Value.Uint64()
 }
 
 func (t *table) retireAll() {

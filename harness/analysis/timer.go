@@ -75,6 +75,8 @@ type expiry struct {
 	complete bool
 	// acknowledged says that another TPDU was acknowledged in the interval.
 	acknowledged bool
+	// restartedByAK says that this was not at its very start.
+	restartedByAK bool
 	// mayRunOn says that the timer may have been started before the first copy that was captured.
 	mayRunOn bool
 	// setOff is what else may have set its copy off.
@@ -111,6 +113,7 @@ func (t *timer) expired(s *sender, x *sent) {
 	}
 	now.latestStart, now.mayRunOn = max(x.last.at, s.progress.at, t.lastSend.at), s.mayRunOn(x)
 	now.acknowledged = s.progress.input > x.last.input || s.progress.input == x.last.input && s.progress.frame >= x.last.frame
+	now.restartedByAK = s.progress.at > x.last.at
 	alone := t.resends == x.armed.resends && now.shortest() == now.interval() && len(s.flight) <= 1
 	if obstacle := s.obstacleTo(x, now, alone); obstacle != measurable {
 		s.a.tally.obstacles[obstacle]++

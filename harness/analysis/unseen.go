@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/osi"
@@ -28,12 +27,11 @@ type unseenCause struct {
 	strain time.Duration
 }
 
-// unseenCauses has room for each end of two intervals, and for a DT inside each.
-type unseenCauses [6]unseenCause
+type unseenCauses []unseenCause
 
 func (causes *unseenCauses) add(frame gapless, at moment, strain time.Duration) {
 	if frame != noFrame {
-		causes[slices.Index(causes[:], unseenCause{})] = unseenCause{frame, at, strain}
+		*causes = append(*causes, unseenCause{frame, at, strain})
 	}
 }
 
@@ -145,10 +143,11 @@ func (j judge) unseenCausesOfStep(before *expiry, long bool) (causes unseenCause
 	} else {
 		causes.add(e.setOff, e.to, 0)
 	}
-	if before.mayHideDT() && !long {
+	// An AK that restarted the timer may be the duplicate of an earlier one.
+	if before.restartedByAK || before.mayHideDT() && !long {
 		causes.add(untraceable, before.to, 0)
 	}
-	if e.mayHideDT() && (long || j.rules.upper > 0 && e.interval() > j.rules.upper) {
+	if e.restartedByAK || e.mayHideDT() && (long || j.rules.upper > 0 && e.interval() > j.rules.upper) {
 		causes.add(untraceable, e.to, 0)
 	}
 	return causes

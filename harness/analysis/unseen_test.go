@@ -46,6 +46,14 @@ var _ = DescribeTable("a mismatch that one missing frame could explain needs mor
 		opened().ed(30, 40, 50), opened().ed(30, 40, 50).send(responder, 52, osi.TPDU{Type: osi.EA})),
 )
 
+var _ = DescribeTable("frames that are missing with no gap fail no lawful stack",
+	func(s *script) { Expect(failed(analyze(s.pcap(), groundPICS))).To(BeEmpty()) },
+	Entry("an AK whose duplicate stands in for it",
+		established().dt(0, 10).dt(1, 10).dt(0, 20).ak(1, 25).dt(1, 42, 82)),
+	Entry("a DT that seems to pass an ED, whose EA restarts its timer",
+		established().dt(0, 5).ed(10, 74).dt(0, 74).send(responder, 83, osi.TPDU{Type: osi.EA}).dt(0, 147).without(5)),
+)
+
 var _ = It("takes no mismatch of another connection for more evidence", func() {
 	s := opened().dt(0, 3, 13, 23).ak(1, 25)
 	s.refs = [2]uint16{12, 23}
