@@ -94,7 +94,7 @@ func parseReport(data []byte) (storedReport, error) {
 	if data = bytes.TrimPrefix(data, []byte("\ufeff")); !plainText(data) {
 		text, err := textfile.Decode(data)
 		if err != nil {
-			return r, fmt.Errorf("not a %s, nor any other text", JSONFile)
+			return r, fmt.Errorf("not a %s: %w", JSONFile, err)
 		}
 		data = []byte(text)
 	}

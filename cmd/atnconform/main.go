@@ -10,6 +10,7 @@ import (
 )
 
 func main() {
+	fitAddressSpace()
 	endings := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	// A terminal that is closed ends a run as Ctrl-C does, unless nohup has said otherwise.
 	if !signal.Ignored(syscall.SIGHUP) {

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 
 	"github.com/atnconform/atnconform/internal/bounded"
 )
@@ -29,21 +31,55 @@ func Read(path string, limit int64) ([]byte, error) {
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Decode returns data as UTF-8 with LF line ends and no byte-order mark. It reads UTF-8, UTF-16 with
-// or without a mark and UTF-32 with one, and takes any other text to be Windows-1252.
+// or without a mark and UTF-32 with one, and takes any other text to be Windows-1252. It refuses those past 96 MiB of UTF-8.
 func Decode(data []byte) (string, error) {
-	if from := detect(data); from == unicode.UTF8 {
-		data = mendStrays(data)
-	} else if from != nil {
-		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
-		}
+	text, err := decode(data, detect(data))
+	if limit, tooLarge := errors.AsType[bounded.TooLarge](err); tooLarge {
+		return "", fmt.Errorf("it is not UTF-8, and as UTF-8 it would pass the limit of %s", limit.String())
+	} else if err != nil {
+		return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
 	}
-	if bytes.IndexByte(data, 0) >= 0 {
+	if strings.IndexByte(text, 0) >= 0 {
 		return "", errors.New("this is not a text file; save it as plain text")
 	}
 	const mark, dosEndOfFile = "\ufeff", "\x1a"
-	return lineEnds.Replace(strings.TrimSuffix(strings.TrimLeft(string(data), mark), dosEndOfFile)), nil
+	return withLineFeeds(strings.TrimSuffix(strings.TrimLeft(text, mark), dosEndOfFile)), nil
+}
+
+// longestDecoded bounds text that was not UTF-8, which may treble in decoding.
+const longestDecoded = 96 << 20
+
+// decode measures the text first, since a buffer that grew would take its size several times over.
+func decode(data []byte, from encoding.Encoding) (string, error) {
+	if from == nil || from == unicode.UTF8 && utf8.Valid(data) {
+		return string(data), nil
+	}
+	decoder := func() io.Reader {
+		if from == unicode.UTF8 {
+			return transform.NewReader(bytes.NewReader(data), strayMender{})
+		}
+		return from.NewDecoder().Reader(bytes.NewReader(data))
+	}
+	size, err := io.Copy(io.Discard, io.LimitReader(decoder(), longestDecoded+1))
+	if err != nil {
+		return "", err
+	} else if size > longestDecoded {
+		return "", bounded.TooLarge(longestDecoded)
+	}
+	var text strings.Builder
+	text.Grow(int(size))
+	_, err = io.Copy(&text, decoder())
+	return text.String(), err
+}
+
+func withLineFeeds(text string) string {
+	if !strings.Contains(text, "\r") {
+		return text
+	}
+	var out strings.Builder
+	out.Grow(len(text))
+	_, _ = lineEnds.WriteString(&out, text) // a Builder has no errors
+	return out.String()
 }
 
 // detect returns nil for data that needs no decoding.
@@ -88,20 +124,24 @@ func mostlyUTF8(data []byte) bool {
 	return sequences >= 2*strays
 }
 
-// mendStrays takes each octet that is not UTF-8 to have been typed in an editor that uses Windows-1252.
-func mendStrays(data []byte) []byte {
-	if utf8.Valid(data) {
-		return data
-	}
-	var mended []byte
-	for len(data) > 0 {
-		r, size := utf8.DecodeRune(data)
-		if size == 1 {
-			r = charmap.Windows1252.DecodeByte(data[0])
+// strayMender takes each octet that is not UTF-8 to have been typed in an editor that uses Windows-1252.
+type strayMender struct{ transform.NopResetter }
+
+func (strayMender) Transform(dst, src []byte, atEOF bool) (written, read int, _ error) {
+	for read < len(src) {
+		if !atEOF && !utf8.FullRune(src[read:]) {
+			return written, read, transform.ErrShortSrc
 		}
-		mended, data = utf8.AppendRune(mended, r), data[size:]
+		r, size := utf8.DecodeRune(src[read:])
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(src[read])
+		}
+		if written+utf8.RuneLen(r) > len(dst) {
+			return written, read, transform.ErrShortDst
+		}
+		written, read = written+utf8.EncodeRune(dst[written:], r), read+size
 	}
-	return mended
+	return written, read, nil
 }
 
 // Western words seldom have three accented letters in a row. Shift JIS begins each katakana with an ƒ.

@@ -45,6 +45,15 @@ var _ = Describe("a text file", func() {
 		Expect(textfile.Decode([]byte(text + "# \xeb"))).To(Equal(text + "# ë"))
 	})
 
+	It("keeps its letters whole in a long text with a stray octet", func() {
+		long := strings.Repeat(text, 1000)
+		Expect(textfile.Decode([]byte(long + "\xe2"))).To(Equal(long + "â"))
+	})
+
+	It("is refused if it would grow past the limit in decoding", func() {
+		Expect(textfile.Decode([]byte(strings.Repeat("\x80", 32<<20+1)))).Error().To(MatchError(ContainSubstring("limit of 96 MiB")))
+	})
+
 	It("is told from a binary file", func() {
 		Expect(textfile.Decode([]byte("\xd4\xc3\xb2\xa1\x02\x00\x04\x00\x00\x00\x00\x00"))).Error().To(MatchError(ContainSubstring("not a text file")))
 	})
