@@ -3,6 +3,7 @@
 package features
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"crypto/sha256"
@@ -115,6 +116,12 @@ func Load(dir fs.FS) (Suite, error) {
 }
 
 func parse(name string, text []byte) (Clause, error) {
+	// Gherkin's parser panics on a line that its scanner cannot hold.
+	for i, line := range bytes.Split(text, []byte("\n")) {
+		if len(line) >= bufio.MaxScanTokenSize {
+			return Clause{}, fmt.Errorf("%s:%d: the line is longer than the limit of %d KiB", name, i+1, bufio.MaxScanTokenSize>>10)
+		}
+	}
 	newID := (&messages.Incrementing{}).NewId
 	document, err := gherkin.ParseGherkinDocument(bytes.NewReader(text), newID)
 	if err != nil {

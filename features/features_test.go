@@ -125,6 +125,7 @@ var _ = Describe("a feature file", func() {
 		Entry("an id that is taken", "@id-7\nScenario: A\nThen z\n"+outline, "the id 7 is taken"),
 		Entry("an id that is no number", "@id-x\nScenario: A\nThen z\n", `not "x"`),
 		Entry("two ids", "@id-1\n"+outline, `not "1 and 7"`),
+		Entry("a line that Gherkin's parser cannot hold", "#"+strings.Repeat("x", 64<<10), "longer than the limit of 64 KiB"),
 		Entry("having no scenario", "", "has no scenario"),
 	)
 })

@@ -73,7 +73,7 @@ func readFeature(path string) ([]byte, error) {
 		return nil, err
 	}
 	text, err := textfile.Decode(data)
-	return []byte(text), err
+	return []byte(strings.ReplaceAll(text, "\u00a0", " ")), err // a web page indents with no-break spaces
 }
 
 // freeFeatureName keeps apart files of one name from different folders.
