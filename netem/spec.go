@@ -66,7 +66,7 @@ func Parse(text string) (Spec, error) {
 	if len(text) > maxSpecLength {
 		return Spec{}, fmt.Errorf("netem: the specification is longer than %d characters", maxSpecLength)
 	}
-	fields, err := withoutCommand(strings.Fields(strings.ToLower(text)))
+	fields, err := withoutCommand(wordsOf(text))
 	if err != nil {
 		return Spec{}, fmt.Errorf("netem %q: %w", text, err)
 	}

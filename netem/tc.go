@@ -39,6 +39,8 @@ func optionsIn(fields []string) (kept []string) {
 		switch word := fields[i]; word {
 		case "dev", "parent", "refcnt", "seed":
 			i++
+		case "sent":
+			return kept // The statistics of "tc -s" follow.
 		case "root", "p", "r", "1-h", "1-k", "p13", "p31", "p32", "p23", "p14":
 		default:
 			if isHandle := i == 0 && strings.HasSuffix(word, ":"); !isHandle {

@@ -3,13 +3,35 @@ package netem
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 )
 
 // maxTime keeps every sum of times far from overflow.
 const maxTime = 1000 * time.Hour
+
+// decimalComma matches only a comma that cannot part thousands.
+var decimalComma = regexp.MustCompile(`^(0),(\d+\D*)$|^(\d+),((?:\d\d?|\d{4,})\D*)$`)
+
+// wordsOf splits a specification, less the invisible marks, the quotes and the commas that come with pasting or typing it.
+func wordsOf(text string) []string {
+	text = strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.Cf, r) || strings.ContainsRune("`'\"‘’“”", r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, text)
+	var all []string
+	for word := range strings.FieldsSeq(text) {
+		if word = decimalComma.ReplaceAllString(strings.TrimSuffix(word, ","), "$1$3.$2$4"); word != "" {
+			all = append(all, word)
+		}
+	}
+	return all
+}
 
 // words reads an option's arguments. It keeps the first error, so that a parser
 // can be written as a plain list of what it expects.

@@ -77,6 +77,7 @@ var _ = Describe("the output of dumpvdl2", func() {
 		Entry("from journalctl", behind("Feb 02 02:40:00 pi dumpvdl2[611]: ", two)),
 		Entry("from docker compose, in colour", behind("\x1b[36mvdl2-1  |\x1b[0m 2026-02-02T02:40:00.000000001Z [dumpvdl2] ", two)),
 		Entry("from journalctl's JSON", inEntries(`{"_PID":"611","MESSAGE":%s}`, heardDT, heardCC)),
+		Entry("from journalctl's JSON, in octets", strings.ReplaceAll(fmt.Sprintf("{\"MESSAGE\":%d}\n{\"MESSAGE\":%d}\n", []byte(heardDT), []byte(heardCC)), " ", ",")),
 		Entry("from Docker's file, with a line in two entries", inEntries(`{"log":%s,"stream":"stdout"}`, heardDT[:50], heardDT[50:]+"\n", heardCC+"\n")),
 		Entry("from a capture of its UDP output", string(pcap(101, ip4(17, udp([]byte(heardDT))), ip4(17, udp([]byte(heardCC)))))),
 	)

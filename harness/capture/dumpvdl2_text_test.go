@@ -92,6 +92,7 @@ var _ = Describe("the text output of dumpvdl2", func() {
 		},
 		Entry("as written"),
 		Entry("from a web page", " ", "\u00a0"),
+		Entry("from rsyslog, which escapes line ends", "\n\n", "\nFeb  2 02:40:00 pi vdl2: ", "\n", "#012"),
 		Entry("from Windows", "\n", "\r\n"),
 		Entry("with no blank lines, as on UDP", "\n\n", "\n"),
 		Entry("with an extended heading and raw frames", "ppm]\n", "ppm] [S:0] [L:55] [F:0] [#0]\n 14 2a 3b  |.*;|\n"),

@@ -120,6 +120,8 @@ var (
 		{"IP in MPLS", pcap(1, typed(0x8847, labelled(ip4(80, clnp)))), true},
 		{"a pseudowire", pcap(1, typed(0x8847, labelled(after("\x00\x00\x00\x01", ieee(clnp))))), false},
 		{"a pseudowire with no control word", pcap(1, typed(0x8847, labelled(ieee(clnp)))), false},
+		{"IP in a pseudowire of Cisco HDLC", pcap(1, typed(0x8847, labelled(after("\x00\x00\x00\x01\x0f\x00\x08\x00", ip4(80, clnp))))), false},
+		{"IP in a pseudowire of PPP", pcap(1, typed(0x8847, labelled(after("\x00\x21", ip4(80, clnp))))), false},
 		{"one whose MAC address begins like IP", pcap(1, typed(0x8847, labelled(after("\x45", ieee(clnp)[1:])))), false},
 		{"MPLS in GRE", pcap(1, gre(layers.GRE{Protocol: 0x8847}, labelled(ip4(80, clnp)))), true},
 		{"PPP", pcap(9, after("\xff\x03\x00\x23", clnp)), true},

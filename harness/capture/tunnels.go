@@ -2,6 +2,7 @@ package capture
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
@@ -124,7 +125,18 @@ func (u *unwrapper) mpls(b []byte) Skip {
 	if skip := u.ethernetFrame(b); skip != SkipOtherProtocol && skip != SkipMalformed {
 		return skip
 	}
+	// These headers come last, since a MAC address may begin like one.
+	if b[0]>>4 == 0 && len(b) > controlWordLen && mayBeSerial(b[controlWordLen:]) {
+		return u.serial(b[controlWordLen:])
+	} else if mayBeSerial(b) {
+		return u.serial(b)
+	}
 	return u.other(etherTypeLayer, uint16(layers.EthernetTypeMPLSUnicast))
+}
+
+// mayBeSerial recognises the header of PPP or of Cisco's HDLC before IP or MPLS.
+func mayBeSerial(b []byte) bool {
+	return len(b) >= 2 && slices.Contains([]uint16{0xFF03, 0x0F00, 0x8F00, 0x0021, 0x0057, 0x0281}, binary.BigEndian.Uint16(b))
 }
 
 // beginsSerial recognises CLNP after the header of PPP or of Cisco's HDLC.

@@ -52,3 +52,9 @@ func readHeading(line string) (r textRecord, opens bool) {
 	}
 	return r, true
 }
+
+// headingStart is the length of what stands before a line's heading, or 0.
+func headingStart(line string) int {
+	r, _ := readHeading(line)
+	return r.prefix
+}

@@ -123,6 +123,10 @@ func (l *lines) tooLong() error {
 
 // logEntry unwraps an entry of Docker's json-file log, which cuts a long line into several, or of "journalctl -o json".
 func logEntry(line string) (message string, isEntry bool) {
+	// rsyslog escapes the line ends of a text record that came in one datagram.
+	if strings.Contains(line, " dBFS]") && strings.Contains(line, "#012") && !strings.HasPrefix(line, "{") {
+		return strings.ReplaceAll(line[headingStart(line):], "#012", "\n") + "\n", true
+	}
 	if !strings.HasPrefix(line, "{") || strings.HasPrefix(line, string(recordStart)) {
 		return "", false
 	}
@@ -131,6 +135,13 @@ func logEntry(line string) (message string, isEntry bool) {
 	}
 	if entry := gjson.Get(line, "MESSAGE"); entry.Type == gjson.String {
 		return entry.Str + "\n", true
+	} else if entry.IsArray() {
+		// The journal gives a message with a control character as a list of octets.
+		var message []byte
+		for _, octet := range entry.Array() {
+			message = append(message, byte(octet.Uint()))
+		}
+		return string(message) + "\n", true
 	}
 	return "", false
 }

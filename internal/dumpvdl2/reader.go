@@ -10,6 +10,9 @@ import (
 // Form names the output that a file begins with, "JSON" or "text". It is empty for any other file.
 func Form(head []byte) string {
 	for line := range strings.Lines(strings.NewReplacer("\x00", "", "\u00a0", " ").Replace(string(head))) {
+		if message, isEntry := logEntry(line); isEntry && strings.Contains(line, `"MESSAGE"`) {
+			line = message
+		}
 		if key, _ := findRecord(strings.ReplaceAll(line, `\"`, `"`)); key >= 0 {
 			return "JSON"
 		}

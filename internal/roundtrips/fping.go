@@ -12,11 +12,16 @@ var (
 	fpingRequest = regexp.MustCompile(`^\[(\d{1,9})\], (?:\d+ bytes, ([\d.]+) ms)?`)
 	fpingTotals  = regexp.MustCompile(`^xmt/rcv/%\w+ = (\d{1,9})/(\d{1,9})/`)
 	fpingOnce    = regexp.MustCompile(`^(?:alive \(([\d.]+) ms\)|unreachable$)`)
+	fpingAlive   = regexp.MustCompile(`^([\w.:-]+) \(([\d.]+) ms\)$`)
 	fpingTime    = regexp.MustCompile(`^(?:\d+\.\d+|\d{3,}|-)$`)
 )
 
 func parseFpingLine(text string) (line pingLine, found bool) {
 	text = strings.ReplaceAll(text, "\u00a0", " ")
+	if strings.HasSuffix(text, " ms)") {
+		// With -a it leaves out the words.
+		text = fpingAlive.ReplaceAllString(text, "$1 is alive ($2 ms)")
+	}
 	if !strings.Contains(text, " : ") && !strings.Contains(text, " is ") {
 		return line, false
 	}

@@ -157,7 +157,7 @@ func splitHeading(rows []row) (layout, error) {
 		if !isHeading(r, rows[i+1:]) {
 			continue
 		}
-		if next := rows[i+1]; unitOf(next.cell(rttColumns(r)[0])) != 0 {
+		if next := rows[i+1]; givesUnits(next, rttColumns(r)[0]) {
 			return layout{heading: withUnits(r, next), body: rows[i+2:]}, nil
 		}
 		return layout{heading: r, body: rows[i+1:]}, nil
@@ -181,6 +181,11 @@ func isHeading(r row, below []row) bool {
 		cell := b.cell(named[0])
 		return isQuantity(cell) || meansLost(cell) && (cell != "" || hasNumber(b))
 	})
+}
+
+// givesUnits tells a row of units from a lost packet's, though it may have none for the round trips.
+func givesUnits(r row, rtt int) bool {
+	return unitOf(r.cell(rtt)) != 0 || r.cell(rtt) == "" && !hasNumber(r) && slices.ContainsFunc(r.cells, func(c string) bool { return unitOf(c) != 0 })
 }
 
 func withUnits(heading, units row) row {

@@ -2,6 +2,7 @@ package roundtrips
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 )
@@ -29,7 +30,7 @@ func isPing(text string) bool {
 				return true
 			}
 		case listLine:
-			if len(line.list) > 1 || strings.Contains(rest, " is ") {
+			if len(line.list) > 1 || strings.Contains(rest, " is ") || strings.HasSuffix(rest, " ms)") {
 				return true
 			}
 		}
@@ -57,8 +58,11 @@ type pingLog struct {
 	pending, doubtful []remark
 	failures          map[string]bool
 	samples           int
-	bounded           bool
+	// answered says that some totals count a reply.
+	bounded, answered bool
 }
+
+var errOnlyTotals = errors.New("it holds only totals, and no reply with its time: run ping without -q, or fping with -C")
 
 func readPing(name, text string, o Options) ([]*Series, error) {
 	log := pingLog{byAddress: map[string]*pingRun{}, failures: map[string]bool{}}
@@ -79,6 +83,9 @@ func readPing(name, text string, o Options) ([]*Series, error) {
 		if run := cmp.Or(r.run, log.first()); run != nil && !run.numbered && log.failures[r.text] {
 			run.highest++
 		}
+	}
+	if log.samples == 0 && log.answered {
+		return nil, errOnlyTotals
 	}
 	return log.series(name, o)
 }
@@ -102,6 +109,9 @@ func (l *pingLog) read(number int, at stamp, text string) error {
 			l.pending = append(l.pending, remark{text, l.current, l.adjoining})
 		}
 	case headingLine:
+		if line.address == "" && l.adjoining && l.current.headed && l.current.highest == 0 && len(l.pending) == 0 && line.name == "" {
+			break // PsPing's heading has a second line.
+		}
 		l.close()
 		l.begin(line.name, line.address, line.number).headed = true
 		l.amongReplies, l.adjoining = true, true
@@ -197,6 +207,7 @@ func (l *pingLog) total(address string, t totals) {
 	if address != "" {
 		run = l.byAddress[address]
 	}
+	l.answered = l.answered || t.received > 0
 	switch {
 	case run == nil || t.received > t.sent && address == "":
 	case run.stated == nil || t.received == len(run.replies) && t.sent >= run.stated.sent:

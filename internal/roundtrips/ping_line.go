@@ -54,7 +54,9 @@ var (
 	size        = regexp.MustCompile(`\d ?[^\s\d:.\]-]`)
 	integer     = regexp.MustCompile(`\d{1,9}`)
 	timedOut    = regexp.MustCompile(`seq[= ](\d{1,9})\b`)
-	closing     = regexp.MustCompile(`^(--.*--$|\^C|(PS )?[A-Za-z]:\\.*>|\S*[$#]( |$)|` + "```)")
+	// PsPing gives its time no key.
+	bareTime = regexp.MustCompile(`: (\d+[.,]\d+)ms$`)
+	closing  = regexp.MustCompile(`^(--.*--$|\^C|(PS )?[A-Za-z]:\\.*>|\S*[$#]( |$)|` + "```)")
 )
 
 // field is "key=number" or "key<number", with the text up to the next field's sign.
@@ -137,6 +139,8 @@ func parsePingLine(text string) pingLine {
 	switch {
 	case len(fields) == 0:
 		return parseWords(text)
+	case slices.ContainsFunc(fields, func(f field) bool { return strings.HasPrefix(f.key, "avg") }):
+		return pingLine{kind: closingLine} // A router's summary is punctuated as a reply is.
 	case slices.ContainsFunc(fields, func(f field) bool { return !f.spaced }), len(fields) == 1 && address.MatchString(text):
 		return parseReply(text, fields)
 	case len(fields) > 1 && unitOf(strings.Trim(strings.SplitN(fields[0].after+" ", ",", 2)[0], " ")) == 0:
@@ -172,6 +176,9 @@ func parseWords(text string) pingLine {
 		return pingLine{kind: unansweredLine, number: wholeNumber(found[1])}
 	}
 	target, words := address.FindString(text), address.ReplaceAllString(text, ".")
+	if found := bareTime.FindStringSubmatch(text); found != nil && target != "" {
+		return pingLine{kind: replyLine, address: target, number: unnumbered, rtt: decimalNumber(found[1]) / 1000}
+	}
 	last, _ := utf8.DecodeLastRuneInString(text)
 	endsInColon := last == ':' || last == '：'
 	switch counts := integer.FindAllString(words, 3); {

@@ -75,9 +75,10 @@ func readText(name string, in io.Reader, o Options) ([]*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	if strings.Contains(text, "\x1b[") {
-		text = terminalCode.ReplaceAllString(text, "")
+	if err := checkLines(text); err != nil {
+		return nil, err
 	}
+	text = withoutTerminalCodes(text)
 	read := readTable
 	if isPing(text) {
 		read = readPing
@@ -87,4 +88,30 @@ func readText(name string, in io.Reader, o Options) ([]*Series, error) {
 		err = errors.New("it holds no round-trip time")
 	}
 	return all, err
+}
+
+// checkLines refuses a long line before any pattern is tried on it. Only fping's list of times may be one.
+func checkLines(text string) error {
+	number := 0
+	for line := range strings.Lines(text) {
+		if number++; len(line) <= longestRow {
+			continue
+		}
+		if list, found := parseFpingLine(line[:max(strings.LastIndexByte(line[:headSize], ' '), 0)]); !found || len(list.list) < 2 {
+			return fmt.Errorf("line %d is longer than the limit of %d MiB", number, longestRow>>20)
+		}
+	}
+	return nil
+}
+
+func withoutTerminalCodes(text string) string {
+	if !strings.Contains(text, "\x1b[") {
+		return text
+	}
+	var plain strings.Builder
+	plain.Grow(len(text))
+	for line := range strings.Lines(text) {
+		plain.WriteString(terminalCode.ReplaceAllString(line, ""))
+	}
+	return plain.String()
 }

@@ -38,12 +38,11 @@ const (
 
 // splitRows finds the delimiter, unless Excel's "sep=" line names it, and splits the text at it.
 func splitRows(text string) (rows []row, delimiter rune, err error) {
-	for line := range strings.Lines(text) {
-		if len(line) > longestRow {
-			return nil, 0, fmt.Errorf("a line is longer than the limit of %d MiB", longestRow>>20)
-		}
-	}
 	text = width.Fold.String(text)
+	// Columns that are set by spaces keep no-break ones from a web page. Elsewhere those group digits.
+	if head := strings.ReplaceAll(text[:min(len(text), headSize)], "\u00a0", " "); rrdLine.MatchString(head) || rule.MatchString(head) {
+		text = strings.ReplaceAll(text, "\u00a0", " ")
+	}
 	if columns := ruledColumns(text); columns != nil {
 		rows, err = readAligned(text, columns)
 		return rows, '\t', err

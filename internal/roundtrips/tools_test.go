@@ -49,6 +49,8 @@ Ping Source           Address                   Latency BufferSize Status
 		Entry("from rrdtool, by heading", rrdFetch, Options{Column: "median"}, 600000.0),
 		Entry("from rrdtool, with decimal commas", strings.ReplaceAll(rrdFetch, ".", ","), Options{Column: "4"}, 600000.0),
 		Entry("with a space in its times", "time rtt (ms) size\n2026-03-04 10:00:00 640 64\n2026-03-04 10:00:01 - 64\n2026-03-04 10:00:02 854 64\n", Options{}, 2000.0),
+		Entry("from rrdtool, by way of a web page", strings.ReplaceAll(rrdFetch, " ", "\u00a0"), Options{}, 600000.0),
+		Entry("with a row of units for another column", "sent,rtt (ms)\ns,\n0,640\n1,\n2,854\n", Options{}, 2000.0),
 		Entry("in Markdown", "| n | rtt (ms) |\n|---|---:|\n| 1 | 640 |\n| 2 | lost |\n| 3 | 854 |\n", Options{}, 640.0),
 	)
 
@@ -59,8 +61,12 @@ Ping Source           Address                   Latency BufferSize Status
 		EntryDescription("%[2]s"),
 		Entry(nil, "loss rtt\n7 0 0.5\n9 0 0.6\n", "more columns than the heading"),
 		Entry(nil, "n,rtt\n1,5 ms\n2,<1 ms\n3,<1 ms\n", `"<1 ms" is not a number`),
+		Entry(nil, linux.heading+"\n"+strings.Repeat("é", longestRow), "line 2 is longer than the limit"),
+		Entry(nil, wording{heading: linux.heading, summary: linux.summary}.text("192.0.2.7"), "only totals"),
+		Entry(nil, strings.Repeat("gw : xmt/rcv/%loss = 5/5/0%, min/avg/max = 700/790/890\n", 3), "only totals, and"),
+		Entry(nil, strings.Repeat("sent=20 received=17 packet-loss=15% min-rtt=700ms avg-rtt=790ms max-rtt=890ms\n", 9), "no numbers found"),
 		Entry(nil, "<xport>\n<v>0.5</v>\n", "XML or JSON"),
-		Entry(nil, "rtt\n"+strings.Repeat("1,", longestRow), "a line is longer than the limit of 1 MiB"),
+		Entry(nil, "rtt\n"+strings.Repeat("1,", longestRow), "line 2 is longer than the limit of 1 MiB"),
 	)
 
 	It("gives the valid samples of each sender and connection in a samples.csv", func() {
