@@ -43,7 +43,7 @@ var _ = Describe("analyze", Ordered, ContinueOnFailure, func() {
 	BeforeAll(func() {
 		dir = GinkgoT().TempDir()
 		record := func(name, stack string) string {
-			atnconform("interop", "--iut", stack, "--iut", "reference", "--netem", "delay 1s loss 20%", "--out", in(name))
+			atnconform("interop", "--iut", stack, "--iut", "reference", "--netem", "delay 1s loss 30%", "--out", in(name))
 			return in(name, "captures", "cell-01-initiator.pcapng")
 		}
 		lawful, faulty = record("lawful", "reference"), record("faulty", "reference:backoff-factor-3")
