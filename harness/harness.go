@@ -82,6 +82,8 @@ type About struct {
 	Link        string `json:"link,omitempty"`
 	// Command runs the whole campaign again. A report adds --clause to it.
 	Command string `json:"command"`
+	// Identification must be valid UTF-8. A resumed run keeps each part that it is not given anew.
+	Identification verdict.Identification `json:"identification,omitzero"`
 }
 
 // Result is a campaign's verdicts with the evidence for them.

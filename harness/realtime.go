@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/atnconform/atnconform/features"
 	"github.com/atnconform/atnconform/harness/tester"
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/internal/finding"
 	"github.com/atnconform/atnconform/internal/tasks"
 )
 
@@ -113,7 +115,7 @@ func (c *campaign) confirmed(s features.Scenario, p *played) {
 			venue.Withdraw(errNeedless)
 		}
 	}
-	c.report(fmt.Sprintf("%s: %s: %s", s.ID, p.Verdict, p.Reason))
+	c.report(fmt.Sprintf("%s: %s: %s", s.ID, p.Verdict, finding.Headline(s.Title, cmp.Or(p.Finding, s.Otherwise))))
 	if c.Interim != nil && len(c.pending()) > 0 {
 		c.journal.Ending.Stopped = "the run was still under way"
 		c.Interim(c.result())

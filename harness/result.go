@@ -11,6 +11,8 @@ import (
 	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/tester"
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/internal/finding"
+	"github.com/atnconform/atnconform/internal/history"
 	"github.com/atnconform/atnconform/steps"
 )
 
@@ -21,7 +23,7 @@ func (c *campaign) result() *Result {
 	report := &result.Campaign
 	*report = verdict.Campaign{
 		Schema: verdict.Schema, Kind: "run", Partial: result.Interrupted || h.narrowed(), Notes: c.notes(), Search: c.searchSummary(),
-		AdapterStderr: c.journal.Ending.Stderr,
+		AdapterStderr: c.journal.Ending.Stderr, Identification: h.Identification,
 		Setup: verdict.Setup{
 			ToolVersion: h.ToolVersion, SuiteDigest: h.Suite, TextJudged: c.textJudged(), TableProvenance: c.Table.Provenance,
 			IUT: h.IUT, AdapterName: h.Adapter, Seed: h.Seed, Clock: string(iut.Virtual), TimeScale: h.TimeScale,
@@ -121,9 +123,11 @@ func (c *campaign) scenario(s features.Scenario, earlier []verdict.Clause) verdi
 		scenario.Checks = append(scenario.Checks, check.Numbered())
 	}
 	if !c.VerdictsOnly {
+		var timelines []history.Timeline
 		for _, r := range p.trials {
-			scenario.Trials = append(scenario.Trials, c.trial(r))
+			scenario.Trials, timelines = append(scenario.Trials, c.trial(r)), append(timelines, r.Timeline)
 		}
+		scenario.Account = finding.Breach{Scenario: scenario, Otherwise: s.Otherwise, Timelines: timelines, Declared: c.PICS.Timers}.Account()
 	}
 	return scenario
 }

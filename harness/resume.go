@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -48,6 +49,7 @@ func (c *campaign) resume(ctx context.Context) error {
 		return fmt.Errorf("the interrupted run had another %s, so this one cannot resume it", difference)
 	}
 	h.Resumed, h.ResumedFrom, h.Repeated = true, was.ResumedFrom, was.Repeated
+	h.Identification = amended(was.Identification, h.Identification)
 	if !h.sameBuild(was) {
 		h.ResumedFrom = was.ToolVersion
 	}
@@ -74,6 +76,13 @@ func (c *campaign) resume(ctx context.Context) error {
 		}
 	}
 	return context.Cause(ctx)
+}
+
+func amended(earlier, given verdict.Identification) verdict.Identification {
+	return verdict.Identification{
+		ReportNumber: cmp.Or(given.ReportNumber, earlier.ReportNumber), Laboratory: cmp.Or(given.Laboratory, earlier.Laboratory),
+		Client: cmp.Or(given.Client, earlier.Client), Build: cmp.Or(given.Build, earlier.Build),
+	}
 }
 
 func (h *header) sameBuild(other header) bool {

@@ -54,6 +54,12 @@ var _ = Describe("an interrupted campaign", func() {
 		Expect(resumed.Campaign.Notes).To(ContainElement(ContainSubstring("resumed")))
 	}, Entry("from all that was saved", 0, finished), Entry("from a file that a crash cut short", 50, finished-1))
 
+	It("keeps each part of the identification that it is not given anew", func() {
+		edited := bytes.Replace(saved.Bytes(), []byte(`"command":`), []byte(`"identification":{"client":"theirs","build":"1"},"command":`), 1)
+		config.Resume, config.About.Identification = bytes.NewReader(edited), verdict.Identification{Build: "2", Laboratory: "ours"}
+		Expect(run(config).Campaign.Identification).To(Equal(verdict.Identification{Client: "theirs", Build: "2", Laboratory: "ours"}))
+	})
+
 	DescribeTable("resumes what another build saved", func(pattern, with string, kept int) {
 		whole := run(config)
 		edited := bytes.Replace(saved.Bytes(), []byte(`"tool_version":""`), []byte(`"tool_version":"v0.1.0"`), 1)

@@ -17,13 +17,24 @@ type Campaign struct {
 	// Partial is set when the run was narrowed or cut short; Notes then says how.
 	Partial bool `json:"partial"`
 	// Notes must be read together with the verdict: scaled time, an interruption, a dead adapter.
-	Notes   []string `json:"notes,omitempty"`
-	Setup   Setup    `json:"setup"`
-	Clauses []Clause `json:"clauses"`
+	Notes []string `json:"notes,omitempty"`
+	// Identification is absent unless the user gave a part of it.
+	Identification Identification `json:"identification,omitzero"`
+	Setup          Setup          `json:"setup"`
+	Clauses        []Clause       `json:"clauses"`
 	// Search is absent where no scenario that was selected needs one.
 	Search *Search `json:"search,omitempty"`
 	// AdapterStderr is the last lines that the adapter wrote there. A report in which all is well has none.
 	AdapterStderr []string `json:"adapter_stderr,omitempty"`
+}
+
+// Identification is the user's own text for the head of a test report. No verdict depends on it.
+type Identification struct {
+	ReportNumber string `json:"report_number,omitempty"`
+	Laboratory   string `json:"laboratory,omitempty"`
+	Client       string `json:"client,omitempty"`
+	// Build names the build of the stack that was tested.
+	Build string `json:"build,omitempty"`
 }
 
 // Search says how many generated histories were played, and what they covered.
@@ -108,8 +119,10 @@ type Scenario struct {
 	Line    int     `json:"line"`
 	Verdict Verdict `json:"verdict"`
 	Reason  string  `json:"reason,omitempty"`
-	Steps   []Step  `json:"steps"`
-	Checks  []Check `json:"checks,omitempty"`
+	// Account explains a failure or a deviation. The first two releases wrote none.
+	Account *Account `json:"account,omitempty"`
+	Steps   []Step   `json:"steps"`
+	Checks  []Check  `json:"checks,omitempty"`
 	// Finding says what the search has proved. History is the Gherkin that the checks come from:
 	// the proof or, for a pass, one of the histories that were tried. Tests counts the timeouts that met the clause in all.
 	Finding string   `json:"finding,omitempty"`
@@ -118,6 +131,18 @@ type Scenario struct {
 	// Trials holds every attempt, also those that were disturbed and done again.
 	Trials []Trial `json:"trials,omitempty"`
 	Rerun  string  `json:"rerun,omitempty"`
+}
+
+// Account gives a breach in the protocol's words, as whole sentences. What the clause asks is its Requirement.
+type Account struct {
+	// Wire says what the stack and the tester sent. It is empty where no one trial shows the breach, as for a value in the PICS.
+	Wire string `json:"wire,omitempty"`
+	// Found sets what was seen beside what was due.
+	Found string `json:"found"`
+	// Instead says what the stack does in place of what the clause asks.
+	Instead string `json:"instead,omitempty"`
+	// Frames are those of the check that the account tells of.
+	Frames []int `json:"frames,omitempty"`
 }
 
 // Step is one line of Gherkin. It has no verdict if the scenario ended before it.

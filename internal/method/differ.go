@@ -148,7 +148,7 @@ func (a *Attempt) unmoved(f finding, pinned bool, sample time.Duration) error {
 	}
 	switch {
 	case a.control != nil && a.control.effect < f.tolerance:
-		a.report(f, inconclusive, "the control's round trip did not move T1 either, which is for 5.5.2.6.2.1 and 5.5.2.6.3.1 to judge")
+		a.report(f, inconclusive, "a plain round trip did not move T1 either, which is for 5.5.2.6.2.1 and 5.5.2.6.3.1 to judge")
 	case weak:
 		a.report(f, inconclusive, fmt.Sprintf("round trips that differ by %s may move T1 by less than the tolerance of %s",
 			seconds(sample), seconds(f.tolerance)))

@@ -24,7 +24,7 @@ func (a *Attempt) Equal() error {
 		if dropped, err := a.dropsSample(found); a.err != nil {
 			return err
 		} else if dropped {
-			a.report(f, inconclusive, "the last round trip counts in some twins and not in others, which is for 5.5.2.6.2.1 to judge")
+			a.report(f, inconclusive, "the last round trip counts in some trials and not in others, which is for 5.5.2.6.2.1 to judge")
 			return nil
 		}
 	}
@@ -32,7 +32,7 @@ func (a *Attempt) Equal() error {
 		if err := a.playAgainOnce(); err != nil {
 			return err
 		}
-		a.report(f, inconclusive, "the probes differ by far less than a wrong sample would make them, and the estimator may magnify jitter")
+		a.report(f, inconclusive, "T1 differs between the trials by far less than a wrong sample would make it, and the estimator may magnify jitter")
 		return nil
 	}
 	if found.spread() >= f.tolerance || a.control == nil {
@@ -47,13 +47,13 @@ func (a *Attempt) Equal() error {
 	identical := !timing.Real && found.spread() == 0
 	switch {
 	case a.surelyPinned(found):
-		a.report(f, inconclusive, "a bound holds T1, so equal probes prove nothing")
+		a.report(f, inconclusive, "a bound holds T1, so equal timeouts prove nothing")
 	case forgets:
 		a.report(f, inconclusive, forgotten)
 	case effect >= clearMargin*f.tolerance, identical && effect >= timing.Resolution():
 		a.judge(f, true)
 	default:
-		a.report(f, inconclusive, fmt.Sprintf("by the control, a wrong sample would move T1 by only %s, and the tolerance is %s",
+		a.report(f, inconclusive, fmt.Sprintf("going by what a valid sample does, a wrong one would move T1 by only %s, and the tolerance is %s",
 			seconds(effect), seconds(f.tolerance)))
 	}
 	return nil

@@ -17,7 +17,7 @@ func (a *Attempt) Retained() error {
 	}
 	all := timeouts(a.probed[0])
 	if len(all) < 2 {
-		return cannotTell("the timeout before the probe could not be timed")
+		return cannotTell("the timeout before the last could not be timed")
 	}
 	last, probe := all[len(all)-2], found[0]
 	f := finding{
@@ -47,7 +47,7 @@ func (a *Attempt) Retained() error {
 	// The twin's samples had errors of their own, which each timeout has multiplied.
 	if apart := scale(a.timing().Twins(), float64(probe.Length)/float64(max(all[0].Length, 1))); a.Tester.Timing.Real && seen &&
 		!near(actual.Length, probe.Length, f.tolerance) && near(actual.Length, probe.Length, min(apart, probe.Length/8)) {
-		a.report(f, inconclusive, "the probe and the back-off of a twin differ by no more than jitter can explain")
+		a.report(f, inconclusive, "T1 after the acknowledgement and T1 after the back-off alone differ by no more than jitter can explain")
 		return nil
 	}
 	a.judge(f, seen && near(actual.Length, probe.Length, f.tolerance))
