@@ -2,10 +2,12 @@ package reports
 
 import (
 	"context"
+	"fmt"
 	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 
@@ -32,7 +34,7 @@ var _ = Describe("the HTML report in a browser", Ordered, ContinueOnFailure, Lab
 		if browser == "" {
 			Skip("no Chromium or Chrome is on the PATH; install one, or name it in ATNCONFORM_BROWSER")
 		}
-		limited, expire := context.WithTimeout(context.Background(), 3*time.Minute)
+		limited, expire := context.WithTimeout(context.Background(), 8*time.Minute)
 		DeferCleanup(expire)
 		// No name resolves, so the browser is offline. It opens only pages that these tests wrote.
 		allocator, end := chromedp.NewExecAllocator(limited, append(chromedp.DefaultExecAllocatorOptions[:],
@@ -101,10 +103,47 @@ var _ = Describe("the HTML report in a browser", Ordered, ContinueOnFailure, Lab
 		Expect(shown("header p")).To(ConsistOf(ContainSubstring("<script>alert(1)</script>")))
 	})
 
-	It("prints the measurements of passing scenarios too", func() {
+	It("leads from the verdict to a finding in plain words, with its ladder", func() {
+		open(playedRun("no-karn", "atn6"), 1200)
+		Expect(texts(`main > .scroll a[href^="#finding-"]`, "e.getBoundingClientRect().bottom < innerHeight")).To(Equal([]string{"5.5.2.6.4.2", "ATN6"}))
+		Expect(shown(`[id="finding-5.5.2.6.4.2"] > dl dt`)).To(HaveExactElements("Required", "On the wire", "Found", "Instead", "Diagnosis"))
+		Expect(shown(`[id="finding-5.5.2.6.4.2"] .timeout`)).To(HaveLen(2))
+		Expect(texts("main > :not(.annex)", `/\b(probe|twin|scout|control)/i.test(e.textContent)`)).To(BeEmpty())
+	})
+
+	It("prints the sections of a test report in their order, and no annex", func() {
 		open(sampleRun(""), 700)
 		useMedium("print")
-		Expect(shown(`[id="5.1/1"] .checks`)).To(HaveLen(1))
-		Expect(chromedp.Run(tab, chromedp.PrintToPDF())).To(HavePrefix("%PDF"))
+		Expect(shown("h2")).To(Equal([]string{
+			"1 Identification and test conditions", "2 Conformance status", "3 Static conformance summary", "4 Dynamic conformance summary",
+			"5 Review of the PICS", "6 Test campaign", "7 Observations", "8 Signatures",
+		}))
+		Expect(shown(".running")).To(ConsistOf("Test report TR-1 on Sample stack, version 2"))
 	})
+
+	It("prints the annex apart, with the measurements of passing scenarios too", func() {
+		open(sampleRun(""), 700)
+		Expect(chromedp.Do(tab, chromedp.Click(chromedp.CSS(`a[href="#annex"]`)))).To(Succeed())
+		useMedium("print")
+		Eventually(shown).WithArguments("h2").WithTimeout(time.Minute).Should(ConsistOf(HavePrefix("Annex")))
+		Expect(shown(`[id="5.1/1"] .checks`)).To(HaveLen(1))
+	})
+
+	DescribeTable("fits on a few sheets of A4 or Letter", func(most int, variant string, suites ...string) {
+		open(playedRun(variant, suites...), 700)
+		useMedium("print")
+		for _, paper := range []chromedp.PaperSize{chromedp.PaperA4, chromedp.PaperLetter} {
+			pdf, err := chromedp.Run(tab, chromedp.PrintToPDF(chromedp.PDFPaper(paper)))
+			Expect(err).NotTo(HaveOccurred())
+			sheets := len(regexp.MustCompile(`/Type\s*/Page\b`).FindAll(pdf, -1))
+			AddReportEntry("sheets", fmt.Sprint(sheets, " of ", paper), ReportEntryVisibilityFailureOrVerbose)
+			Expect(sheets).To(And(BeNumerically(">", 1), BeNumerically("<=", most)))
+		}
+	},
+		Entry("for a pass", 6, "", "atn6"),
+		Entry("for a pass of class 4", 6, "", "class4"),
+		Entry("for a pass of both suites", 6, "", "atn6", "class4"),
+		Entry("for one fault", 6, "no-karn", "atn6"),
+		Entry("for a fault that breaks dozens of clauses", 10, "answers-no-cr", "class4"),
+	)
 })

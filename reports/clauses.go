@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
+	"github.com/atnconform/atnconform/internal/finding"
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
@@ -22,6 +23,8 @@ func needsAttention(v verdict.Verdict) bool { return v != verdict.Pass && v != v
 func clauseName(c verdict.Clause) string { return strings.TrimSpace(c.ID + " " + c.Title) }
 
 func scenarioName(s verdict.Scenario) string { return strings.TrimSpace(s.ID + " " + s.Title) }
+
+func requirement(c verdict.Clause) string { return strings.Join(strings.Fields(c.Requirement), " ") }
 
 func clauseHeading(c verdict.Clause) string {
 	if c.Level == verdict.Should {
@@ -49,6 +52,13 @@ func tally(verdicts []verdict.Verdict) string {
 	return cmp.Or(strings.Join(parts, ", "), "none")
 }
 
+func clauseVerdicts(clauses []verdict.Clause) (verdicts []verdict.Verdict) {
+	for _, c := range clauses {
+		verdicts = append(verdicts, c.Verdict)
+	}
+	return verdicts
+}
+
 func scenarioVerdicts(clauses ...verdict.Clause) []verdict.Verdict {
 	var verdicts []verdict.Verdict
 	for _, c := range clauses {
@@ -59,8 +69,10 @@ func scenarioVerdicts(clauses ...verdict.Clause) []verdict.Verdict {
 	return verdicts
 }
 
+// clauseFacts leaves out the reason of a clause that needs attention if that is given with the scenario which it comes from.
 func clauseFacts(c verdict.Clause) page.Facts {
-	return page.Facts{{Name: "Reason", Value: c.Reason}, {Name: "Diagnosis", Value: c.Diagnosis}}
+	below := needsAttention(c.Verdict) && slices.ContainsFunc(c.Scenarios, func(s verdict.Scenario) bool { return s.Verdict == c.Verdict && s.Reason == c.Reason })
+	return page.Facts{{Name: "Reason", Value: when(!below, c.Reason)}, {Name: "Diagnosis", Value: c.Diagnosis}}
 }
 
 // clauseTable has a row for each clause, linked to its section of clauseSections.
@@ -78,7 +90,7 @@ func clauseSections(clauses []verdict.Clause) []page.Block {
 	var sections []page.Block
 	for _, c := range sortedByGravity(clauses) {
 		section := page.Section{ID: c.ID, Title: clauseHeading(c), Verdict: c.Verdict, Fold: foldFor(c.Verdict)}
-		section.Blocks = []page.Block{page.Text(strings.Join(strings.Fields(c.Requirement), " ")), clauseFacts(c)}
+		section.Blocks = []page.Block{page.Text(requirement(c)), clauseFacts(c)}
 		if len(c.Purposes) > 0 {
 			section.Blocks = append(section.Blocks, purposeTable(c.Purposes))
 		}
@@ -102,10 +114,10 @@ func sortedByGravity(clauses []verdict.Clause) []verdict.Clause {
 	return slices.SortedStableFunc(slices.Values(clauses), func(a, b verdict.Clause) int { return byGravity(a.Verdict, b.Verdict) })
 }
 
-// scenariosByGravity puts a finding of the search first, since it is the shortest account of the fault.
+// scenariosByGravity puts the clearest of the gravest first.
 func scenariosByGravity(scenarios []verdict.Scenario) []verdict.Scenario {
 	return slices.SortedStableFunc(slices.Values(scenarios), func(a, b verdict.Scenario) int {
-		return cmp.Or(byGravity(a.Verdict, b.Verdict), cmp.Compare(b.Finding, a.Finding))
+		return cmp.Or(byGravity(a.Verdict, b.Verdict), finding.ByClarity(a, b))
 	})
 }
 

@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -15,7 +16,7 @@ func clauseSuites(clauses []verdict.Clause) []junit.Suite {
 		suite := junit.Suite{Name: clauseName(c)}
 		advisory := c.Level == verdict.Should
 		for _, s := range c.Scenarios {
-			one := junit.Case{Name: scenarioName(s), Verdict: s.Verdict, Advisory: advisory, Message: scenarioMessage(s)}
+			one := junit.Case{Name: scenarioName(s), Verdict: s.Verdict, Advisory: advisory, Message: cmp.Or(findingInALine(c, s), scenarioMessage(s))}
 			if needsAttention(s.Verdict) {
 				one.Detail = scenarioDetail(c, s)
 			}
@@ -43,5 +44,5 @@ func scenarioMessage(s verdict.Scenario) string {
 }
 
 func scenarioDetail(c verdict.Clause, s verdict.Scenario) string {
-	return page.PlainText(append(scenarioAccount(s, false), page.Facts{{Name: "Diagnosis", Value: c.Diagnosis}})...)
+	return page.PlainText(append([]page.Block{findingFacts(c, s)}, scenarioEvidence(s, false)...)...)
 }

@@ -9,18 +9,14 @@ import (
 	"github.com/atnconform/atnconform/reports/internal/page"
 )
 
-// clauseTree is the terminal's account of the clauses. verbose shows every scenario and every check.
+// clauseTree lists the clauses for a terminal. verbose shows every scenario and every check.
 func clauseTree(clauses []verdict.Clause, verbose bool) []page.Block {
 	var tree []page.Block
 	for _, c := range clauses {
-		// The reason of a clause that needs attention is given below, with the scenario that it comes from.
-		if needsAttention(c.Verdict) && slices.ContainsFunc(c.Scenarios, func(s verdict.Scenario) bool { return s.Verdict == c.Verdict && s.Reason == c.Reason }) {
-			c.Reason = ""
-		}
 		branch := page.Section{Verdict: c.Verdict, Title: clauseHeading(c), Blocks: []page.Block{clauseFacts(c)}}
 		if verbose {
 			for _, s := range c.Scenarios {
-				branch.Blocks = append(branch.Blocks, scenarioBranch(s, scenarioAccount(s, true)...))
+				branch.Blocks = append(branch.Blocks, scenarioBranch(s, append([]page.Block{accountFacts(s)}, scenarioEvidence(s, true)...)...))
 			}
 		} else if c.Verdict != verdict.NotApplicable {
 			branch.Blocks = append(branch.Blocks, scenariosInBrief(c.Scenarios)...)
@@ -33,19 +29,23 @@ func clauseTree(clauses []verdict.Clause, verbose bool) []page.Block {
 // scenariosInBrief accounts for each scenario that did not pass. One fault breaks many, so only the gravest
 // is given in full, and the others share a line where they share a reason.
 func scenariosInBrief(scenarios []verdict.Scenario) []page.Block {
+	sorted := scenariosByGravity(scenarios)
+	if len(sorted) == 0 || !needsAttention(sorted[0].Verdict) {
+		return linesByReason(sorted, scenarioMessage)
+	}
+	return append([]page.Block{scenarioBranch(sorted[0], scenarioEvidence(sorted[0], false)...)}, linesByReason(sorted[1:], scenarioMessage)...)
+}
+
+// linesByReason has a line for each verdict and reason among the scenarios that did not pass.
+func linesByReason(scenarios []verdict.Scenario, reasonOf func(verdict.Scenario) string) (lines []page.Block) {
 	type outcome struct {
 		verdict verdict.Verdict
 		reason  string
 	}
-	var (
-		blocks []page.Block
-		order  []outcome
-		alike  = map[outcome][]string{}
-	)
-	for i, s := range scenariosByGravity(scenarios) {
-		if i == 0 && needsAttention(s.Verdict) {
-			blocks = append(blocks, scenarioBranch(s, scenarioAccount(s, false)...))
-		} else if o := (outcome{s.Verdict, scenarioMessage(s)}); s.Verdict != verdict.Pass {
+	var order []outcome
+	alike := map[outcome][]string{}
+	for _, s := range scenarios {
+		if o := (outcome{s.Verdict, reasonOf(s)}); s.Verdict != verdict.Pass {
 			if alike[o] == nil {
 				order = append(order, o)
 			}
@@ -53,9 +53,9 @@ func scenariosInBrief(scenarios []verdict.Scenario) []page.Block {
 		}
 	}
 	for _, o := range order {
-		blocks = append(blocks, page.Section{Verdict: o.verdict, Title: joinStated(": ", scenarioList(alike[o]), o.reason)})
+		lines = append(lines, page.Section{Verdict: o.verdict, Title: joinStated(": ", scenarioList(alike[o]), o.reason)})
 	}
-	return blocks
+	return lines
 }
 
 // scenarioList names the clause only once: "5.1/2, /3".
@@ -71,8 +71,8 @@ func scenarioBranch(s verdict.Scenario, blocks ...page.Block) page.Section {
 	return page.Section{Verdict: s.Verdict, Title: scenarioName(s), Blocks: blocks}
 }
 
-// scenarioAccount says why a scenario has its verdict, and how to run it again if that needs attention.
-func scenarioAccount(s verdict.Scenario, everyCheck bool) []page.Block {
+// scenarioEvidence says why a scenario has its verdict, and how to run it again if that needs attention.
+func scenarioEvidence(s verdict.Scenario, everyCheck bool) []page.Block {
 	if !everyCheck {
 		s.Checks = slices.DeleteFunc(slices.Clone(s.Checks), func(c verdict.Check) bool { return !needsAttention(c.Verdict) })
 	}

@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
@@ -63,7 +64,7 @@ type cucumberResult struct {
 func (r Run) cucumber() []cucumberFeature {
 	features := []cucumberFeature{}
 	for _, c := range r.Campaign.Clauses {
-		description := joinStated("\n\n", c.Requirement, when(strings.HasPrefix(c.ID, proposalPrefix), proposalNote), strings.Join(r.Campaign.Notes, "\n"))
+		description := joinStated("\n\n", c.Requirement, when(ofProposal(c), proposalNote), strings.Join(r.Campaign.Notes, "\n"))
 		feature := cucumberFeature{URI: "features/" + c.ID, cucumberNode: cucumberNode{
 			ID: c.ID, Keyword: "Feature", Name: page.Visible(r.qualified(joinStated(": ", clauseName(c), r.provisoOn(c)))), Description: page.Visible(description),
 			Line: 1,
@@ -82,7 +83,7 @@ func (r Run) cucumber() []cucumberFeature {
 
 func (r Run) cucumberScenario(c verdict.Clause, s verdict.Scenario) cucumberScenario {
 	scenario := cucumberScenario{Type: "scenario", cucumberNode: cucumberNode{
-		ID: s.ID, Keyword: "Scenario", Name: page.Visible(scenarioName(s)), Description: page.Visible(s.Reason),
+		ID: s.ID, Keyword: "Scenario", Name: page.Visible(scenarioName(s)), Description: page.Visible(cmp.Or(findingInALine(c, s), s.Reason)),
 		Line: s.Line,
 	}, Tags: []cucumberTag{{"@" + string(s.Verdict)}}}
 	// Readers of this format work out a scenario's status from its steps, so one of them must carry it.

@@ -19,7 +19,7 @@ type Diff struct {
 
 // change is one finding in both reports. Its verdict is empty in a report that lacks it.
 type change struct {
-	older, newer finding
+	older, newer storedVerdict
 }
 
 // Compare reads two reports, each a report.json or its folder.
@@ -60,7 +60,7 @@ func maskedBreaches(clause change) []change {
 }
 
 // matchFindings pairs findings by their ID and, where an ID repeats, by their order.
-func matchFindings(older, newer []finding) []change {
+func matchFindings(older, newer []storedVerdict) []change {
 	matched := make([]change, len(older))
 	waiting := map[string][]int{}
 	for i, f := range older {
@@ -129,7 +129,7 @@ func (c change) section() page.Section {
 	}
 	return page.Section{
 		Title:  fmt.Sprintf("%s: %s → %s", joinStated(" ", known.ID, known.Title), cmp.Or(c.older.Verdict, absent), cmp.Or(c.newer.Verdict, absent)),
-		Blocks: []page.Block{page.Facts{{Name: "Reason", Value: c.newer.Reason}, {Name: "Diagnosis", Value: c.newer.Diagnosis}}},
+		Blocks: []page.Block{page.Facts{{Name: "Reason", Value: c.newer.explanation()}, {Name: "Diagnosis", Value: c.newer.Diagnosis}}},
 	}
 }
 

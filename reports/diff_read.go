@@ -35,7 +35,7 @@ type storedReport struct {
 	Partial bool            `json:"partial"`
 	Setup   storedSetup     `json:"setup"`
 	Summary *struct{}       `json:"summary"`
-	Clauses []finding       `json:"clauses"`
+	Clauses []storedVerdict `json:"clauses"`
 	Pairs   []storedPair    `json:"pairs"`
 }
 
@@ -60,14 +60,25 @@ type storedPair struct {
 	} `json:"cells"`
 }
 
-// finding is the verdict on a clause, on a scenario, or on a pair of stacks over one link.
-type finding struct {
-	ID        string          `json:"id"`
-	Title     string          `json:"title"`
-	Verdict   verdict.Verdict `json:"verdict"`
-	Reason    string          `json:"reason"`
-	Diagnosis string          `json:"diagnosis"`
-	Scenarios []finding       `json:"scenarios"`
+// storedVerdict is the verdict on a clause, on a scenario, or on a pair of stacks over one link.
+type storedVerdict struct {
+	ID        string           `json:"id"`
+	Title     string           `json:"title"`
+	Verdict   verdict.Verdict  `json:"verdict"`
+	Reason    string           `json:"reason"`
+	Diagnosis string           `json:"diagnosis"`
+	Account   *verdict.Account `json:"account"`
+	Scenarios []storedVerdict  `json:"scenarios"`
+}
+
+// explanation prefers the account of the scenario that a reason comes from.
+func (v storedVerdict) explanation() string {
+	for _, s := range append([]storedVerdict{v}, v.Scenarios...) {
+		if s.Account != nil && s.Reason == v.Reason {
+			return joinStated(" ", s.Account.Instead, s.Account.Found)
+		}
+	}
+	return v.Reason
 }
 
 // loadReport reads a report.json, or the one in a folder.
@@ -128,10 +139,10 @@ func (r storedReport) validate() error {
 	if !slices.Contains([]string{runKind, analyzeKind, interopKind}, r.kind()) {
 		return fmt.Errorf("%.40q is not a kind of report that can be compared", r.Kind)
 	}
-	return validateFindings(append(r.findings(), finding{ID: "the whole report", Verdict: r.Verdict}))
+	return validateFindings(append(r.findings(), storedVerdict{ID: "the whole report", Verdict: r.Verdict}))
 }
 
-func validateFindings(findings []finding) error {
+func validateFindings(findings []storedVerdict) error {
 	for _, f := range findings {
 		if f.ID == "" {
 			return errors.New(`a clause or a scenario has no "id"`)
@@ -151,15 +162,15 @@ func (r storedReport) kind() string {
 	return cmp.Or(r.Kind, when(r.Pairs != nil, interopKind), when(r.Summary != nil, analyzeKind), runKind)
 }
 
-func (r storedReport) findings() []finding {
+func (r storedReport) findings() []storedVerdict {
 	findings := slices.Clone(r.Clauses)
 	for _, pair := range r.Pairs {
 		name := pair.Initiator + " → " + pair.Responder
 		if len(pair.Cells) == 0 {
-			findings = append(findings, finding{ID: name, Verdict: pair.Verdict})
+			findings = append(findings, storedVerdict{ID: name, Verdict: pair.Verdict})
 		}
 		for _, cell := range pair.Cells {
-			findings = append(findings, finding{ID: joinStated(" over ", name, cell.Netem), Verdict: cell.Verdict, Reason: cell.Reason})
+			findings = append(findings, storedVerdict{ID: joinStated(" over ", name, cell.Netem), Verdict: cell.Verdict, Reason: cell.Reason})
 		}
 	}
 	return findings

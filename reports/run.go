@@ -3,7 +3,6 @@ package reports
 import (
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strconv"
@@ -57,52 +56,9 @@ func (r Run) Files() (Files, error) {
 	return files, nil
 }
 
-// Print writes the clause tree, with the verdict last. verbose lists every scenario and check.
-func (r Run) Print(w io.Writer, verbose bool) error {
-	sarps, proposal := r.clauses()
-	blocks := []page.Block{r.basis()}
-	if len(sarps) > 0 {
-		blocks = append(blocks, page.Section{Title: "ATN SARPs", Blocks: clauseTree(sarps, verbose)})
-	}
-	if len(proposal) > 0 {
-		blocks = append(blocks, page.Section{Title: proposalTitle, Blocks: clauseTree(proposal, verbose)})
-	}
-	if transport := r.class4Clauses(); len(transport) > 0 {
-		blocks = append(blocks, page.Section{Title: class4Title, Blocks: clauseTree(transport, verbose)})
-	}
-	blocks = slices.Concat(blocks, r.searchSection(false), r.stderr())
-	// The tree may have scrolled away by the time that the verdict is read.
-	banner := r.banner()
-	banner.Detail = joinStated("\n", r.troubledIDs(), banner.Detail)
-	return r.page(append(blocks, r.notes()...), []page.Block{banner}).Print(w)
-}
-
-func (r Run) troubledIDs() string {
-	ids := map[verdict.Verdict][]string{}
-	for _, c := range r.troubled() {
-		ids[c.Verdict] = append(ids[c.Verdict], c.ID)
-	}
-	list := func(name string, v verdict.Verdict) string {
-		return when(len(ids[v]) > 0, name+": "+strings.Join(ids[v], ", ")+".")
-	}
-	return joinStated("\n", list("Failed", verdict.Fail), list("Inconclusive", verdict.Inconclusive), list("Deviated", verdict.Deviation))
-}
-
 func (r Run) page(parts ...[]page.Block) page.Page {
 	subtitle := fmt.Sprintf("%s, %s profile", stackName(r.PICS), profileName(r.PICS))
 	return page.Page{Title: runTitle, Subtitle: subtitle, Blocks: slices.Concat(parts...)}
-}
-
-// clauses sets those of the proposal apart.
-func (r Run) clauses() (sarps, proposal []verdict.Clause) {
-	for _, c := range r.Campaign.Clauses {
-		if strings.HasPrefix(c.ID, proposalPrefix) {
-			proposal = append(proposal, c)
-		} else if !ofClass4(c) {
-			sarps = append(sarps, c)
-		}
-	}
-	return sarps, proposal
 }
 
 // aprlVerdict is empty where the run left the entry out.
@@ -157,11 +113,7 @@ func (r Run) timerHeadline() string {
 }
 
 func (r Run) banner() page.Banner {
-	var verdicts []verdict.Verdict
-	for _, c := range r.Campaign.Clauses {
-		verdicts = append(verdicts, c.Verdict)
-	}
-	detail := fmt.Sprintf("Clauses: %s. Scenarios: %s.", tally(verdicts), tally(scenarioVerdicts(r.Campaign.Clauses...)))
+	detail := fmt.Sprintf("Clauses: %s. Scenarios: %s.", tally(clauseVerdicts(r.Campaign.Clauses)), tally(scenarioVerdicts(r.Campaign.Clauses...)))
 	return page.Banner{Verdict: r.Campaign.Verdict, Headline: r.qualified(withProviso(r.headline(), r.Campaign.Proviso)), Detail: joinStated("\n", r.takenOnTrust(), detail)}
 }
 
@@ -190,6 +142,14 @@ func (r Run) stderr() []page.Block {
 		return nil
 	}
 	return []page.Block{page.Section{Title: "The end of the adapter's stderr", Blocks: []page.Block{page.Code("| " + strings.Join(r.Campaign.AdapterStderr, "\n| "))}}}
+}
+
+func (r Run) identification() page.Facts {
+	id := r.Campaign.Identification
+	return page.Facts{
+		{Name: "Report number", Value: id.ReportNumber}, {Name: "Test laboratory", Value: id.Laboratory},
+		{Name: "Client", Value: id.Client}, {Name: "Build under test", Value: id.Build},
+	}
 }
 
 func (r Run) basis() page.Facts {
@@ -227,11 +187,11 @@ func (r Run) link() string {
 func (r Run) junit() junit.Report {
 	report := junit.Report{
 		Name: r.qualified(joinStated(": ", runTitle, r.Campaign.Proviso)), Strict: r.Strict, Notes: r.Campaign.Notes,
-		Properties: slices.Concat(page.Facts{{Name: "Stack", Value: stackName(r.PICS)}}, r.basis(), r.setup()),
+		Properties: slices.Concat(page.Facts{{Name: "Stack", Value: stackName(r.PICS)}}, r.identification(), r.basis(), r.setup()),
 		Suites:     clauseSuites(r.Campaign.Clauses),
 	}
 	for i, c := range r.Campaign.Clauses {
-		if strings.HasPrefix(c.ID, proposalPrefix) {
+		if ofProposal(c) {
 			report.Suites[i].Name += " (1995 proposal)"
 		}
 		for k, one := range report.Suites[i].Cases {

@@ -182,17 +182,50 @@ var _ = Describe("the report of a run", func() {
 		Entry(nil, verdict.Pass, verdict.Verdict(""), "but ATN6 is not established"),
 	)
 
-	It("tells a terminal what failed, by how much and how to run it again, and the rest on request", func() {
-		Expect(printed(run, false)).To(MatchRegexp(`(?s)FAIL  5.2 .*T1 triples.*FAIL  5.2/2 .*24 s.*36 s.*±0.002 s.*atnconform run --clause 5.2/2\n`))
-		Expect(printed(run, false)).NotTo(ContainSubstring("5.1/1"))
-		Expect(printed(run, true)).To(ContainSubstring("PASS  5.1/1"))
+	It("leads a finding, in every form, with what the clause asks, what happened and what the stack does instead", func() {
+		files := rendered(run)
+		const lead = `(?s)Required.{1,12}What 5.2 asks.{1,30}On the wire.{1,12}DT 0 came again.{1,30}Found.{1,20}T1 was 36 s.{1,30}Instead.{1,30}The stack is slow`
+		for _, name := range []string{HTMLFile, MarkdownFile, JUnitFile, CucumberFile} {
+			Expect(string(files[name])).To(MatchRegexp(lead), name)
+		}
+		Expect(printed(run, false)).To(MatchRegexp(lead + `.*T1 triples.*FAIL  5.2/2 .*atnconform run --clause 5.2/2\n`))
+		Expect(string(files[JUnitFile])).To(ContainSubstring(`message="fail: Required: What 5.2 asks. On the wire:`))
 	})
 
-	It("gives a terminal one line for further scenarios that share a reason, and ends by naming the clauses", func() {
+	It("gives the measurements of a breach that has no account, as those of earlier releases", func() {
+		Expect(printed(run, false)).To(MatchRegexp(`(?s)DEVIATION  5.4/1 .*24 s.*36 s.*±0.002 s.*--clause 5.4/1\n`))
+	})
+
+	It("keeps what passed and what does not apply from a terminal, unless asked", func() {
+		Expect(printed(run, false)).To(And(
+			ContainSubstring("\nNot applicable: 1 scenario, including all of 5.5. --verbose says why.\n"), Not(MatchRegexp(`5\.1/1|N/A`))))
+		Expect(printed(run, true)).To(And(ContainSubstring("PASS  5.1/1"), MatchRegexp(`N/A   5.5/1 .*\n *Reason: scenario's reason`)))
+	})
+
+	It("gives a terminal one line for the further scenarios that failed, and ends by naming the clauses", func() {
 		Expect(printed(swollen(3, 3), false)).To(And(
-			ContainSubstring("FAIL  5.2/3, /4, /5: scenario's reason\n"),
+			ContainSubstring("FAIL  5.2/3, /4, /5: likewise"),
 			ContainSubstring("ATN6\nFailed: 5.2, ATN6.\nInconclusive: 5.3, CM-1.\nDeviated: 5.4.\n")))
 	})
+
+	It("names the laboratory, the client, the report and the build only if it was told them", func() {
+		forms := func() []string {
+			files := rendered(run)
+			return []string{string(files[HTMLFile]), string(files[MarkdownFile]), string(files[JUnitFile]), string(files[JSONFile]), printed(run, false)}
+		}
+		Expect(forms()).To(HaveEach(MatchRegexp(`(?s)TR-1.*laboratory.*lab.*lient.*client.*uild.*build`)))
+		run.Campaign.Identification = verdict.Identification{}
+		Expect(forms()).To(HaveEach(Not(MatchRegexp(`Report number|Test laboratory|Client|Build under test|"identification":`))))
+	})
+
+	DescribeTable("sums up the PICS and the stack's behaviour apart", func(variant, static, dynamic string) {
+		played := playedRun(variant, "atn6")
+		Expect(string(played.staticSummary())).To(HavePrefix(static))
+		Expect(string(played.dynamicSummary())).To(HavePrefix(dynamic))
+	},
+		Entry(nil, "pics-atn6-unclaimed", "The PICS is not consistent with the static conformance requirements of ATN6.", "The test campaign revealed no error"),
+		Entry(nil, "no-karn", "The PICS is consistent", "The test campaign revealed errors in the IUT, under 5.5.2.6.4.2."),
+	)
 
 	It("says when the table is not the built-in one, whatever its provenance claims", func() {
 		Expect(printed(run, false)).NotTo(ContainSubstring("Not the built-in table"))

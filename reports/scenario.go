@@ -13,7 +13,7 @@ import (
 // that needs attention unfolds its packets, or one fault would fill dozens of pages with ladders.
 func scenarioSection(s verdict.Scenario, leading bool) page.Section {
 	section := page.Section{ID: s.ID, Title: scenarioName(s), Verdict: s.Verdict, Fold: foldFor(s.Verdict)}
-	section.Blocks = []page.Block{reasonBeyondChecks(s)}
+	section.Blocks = []page.Block{accountFacts(s), reasonBeyondChecks(s)}
 	if s.Verdict != verdict.NotApplicable || len(s.Trials) > 0 {
 		section.Blocks = append(append(section.Blocks, page.Steps(s.Steps)), historyBlocks(s)...)
 		section.Blocks = append(section.Blocks, page.Checks(s.Checks), page.Facts{{Name: "Rerun", Value: s.Rerun, Verbatim: true}})

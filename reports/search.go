@@ -72,8 +72,8 @@ func (r Run) searchExtent() string {
 		when(search.Unjudged > 0, fmt.Sprintf("%d could not be judged; in the last, %s.", search.Unjudged, search.LastStop)))
 }
 
-// searchSection says what the search covered, with the table of moves if there is room for it.
-func (r Run) searchSection(withMoves bool) []page.Block {
+// searchBlocks say what the search covered and observed. There are none if it did not run.
+func (r Run) searchBlocks() []page.Block {
 	extent := r.searchExtent()
 	if extent == "" {
 		return nil
@@ -82,14 +82,20 @@ func (r Run) searchSection(withMoves bool) []page.Block {
 	for i, o := range r.observations() {
 		blocks = append(blocks, page.Facts{{Name: "Observation", Value: o.Text + " (" + observationFile(i) + ")"}})
 	}
-	if withMoves {
-		table := page.Table{Columns: []page.Column{{Title: "Move"}, {Title: "Histories", Numeric: true}, {Title: "Left out, because"}}}
-		for _, move := range r.Campaign.Search.Moves {
-			table.Rows = append(table.Rows, page.Row(move.Name, strconv.Itoa(move.Histories), move.LeftOut))
-		}
-		blocks = append(blocks, page.Section{Title: "Moves covered", Fold: page.Closed, Blocks: []page.Block{table}})
+	return blocks
+}
+
+func (r Run) searchSection() []page.Block { return sectionOf("Search", r.searchBlocks()) }
+
+func (r Run) searchMoves() []page.Block {
+	if r.searchExtent() == "" {
+		return nil
 	}
-	return []page.Block{page.Section{Title: "Search", Blocks: blocks}}
+	table := page.Table{Columns: []page.Column{{Title: "Move"}, {Title: "Histories", Numeric: true}, {Title: "Left out, because"}}}
+	for _, move := range r.Campaign.Search.Moves {
+		table.Rows = append(table.Rows, page.Row(move.Name, strconv.Itoa(move.Histories), move.LeftOut))
+	}
+	return []page.Block{page.Section{Title: "Moves that the search covered", Fold: page.Closed, Blocks: []page.Block{table}}}
 }
 
 // historyBlocks gives the Gherkin that the checks of a searched scenario come from.

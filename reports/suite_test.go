@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +12,9 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/types"
 
+	"github.com/atnconform/atnconform/harness"
+	"github.com/atnconform/atnconform/harness/iut"
+	"github.com/atnconform/atnconform/harness/refstack/variants"
 	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/pics"
 )
@@ -49,6 +53,7 @@ func sampleRun(suffix string) Run {
 		}},
 		Campaign: verdict.Campaign{
 			Schema: verdict.Schema, Kind: runKind, Verdict: verdict.Fail, Notes: []string{"a note" + suffix}, AdapterStderr: []string{"a log" + suffix},
+			Identification: verdict.Identification{ReportNumber: "TR-1" + suffix, Laboratory: "lab" + suffix, Client: "client" + suffix, Build: "build" + suffix},
 			Setup: verdict.Setup{
 				ToolVersion: "1.0", SuiteDigest: "0123abcd", TextJudged: verdict.TextJudged, TableProvenance: table.Provenance,
 				IUT: "exec:stack" + suffix, AdapterName: "adapter" + suffix, Seed: 77, Clock: "virtual", TimeScale: 1,
@@ -78,6 +83,9 @@ func sampleScenario(id string, v verdict.Verdict, suffix string) verdict.Scenari
 	}
 	s.Steps[0].Verdict, s.Steps[1].Verdict = verdict.Pass, v
 	s.Checks = []verdict.Check{{What: "second interval", Verdict: v, Expected: "24 s", Seen: "36 s" + suffix, Tolerance: 0.002, Frames: []int{1, 2}}}
+	if v == verdict.Fail {
+		s.Account = &verdict.Account{Wire: "DT 0 came again" + suffix, Found: "T1 was 36 s" + suffix, Instead: "The stack is slow" + suffix, Frames: []int{1, 2}}
+	}
 	s.Trials = []verdict.Trial{{
 		Name: "A",
 		Packets: []verdict.Packet{
@@ -86,6 +94,24 @@ func sampleScenario(id string, v verdict.Verdict, suffix string) verdict.Scenari
 		Timers: []verdict.Timer{{At: 37, T1: 36, Recommended: 24, Lower: 10, Upper: 100}},
 	}}
 	return s
+}
+
+// playedRun is the report on a variant of the reference stack.
+func playedRun(variant string, suites ...string) Run {
+	GinkgoHelper()
+	table := pics.DefaultTable()
+	stack, err := variants.Lookup(variant, table)
+	Expect(err).NotTo(HaveOccurred())
+	search := harness.NoSearch
+	if variant == "" {
+		search = 20
+	}
+	result, err := harness.Run(context.Background(), harness.Config{
+		Open: iut.InProcess("reference", stack.New), PICS: stack.PICS, Suites: suites, Seed: 1, Search: search,
+		About: harness.About{IUT: "reference", Command: "atnconform run", Identification: sampleRun("").Campaign.Identification},
+	})
+	Expect(err).NotTo(HaveOccurred())
+	return Run{Campaign: result.Campaign, PICS: stack.PICS, Table: table}
 }
 
 func rendered(r Run) Files {

@@ -58,6 +58,9 @@ and 3 if none failed but one is inconclusive.`,
   # Your stack, behind an adapter
   atnconform run --iut 'exec:./my-adapter' --pics stack.yaml --out report
 
+  # A test report to file
+  atnconform run --iut 'exec:./my-adapter' --pics stack.yaml --out report --report-number TR-7 --laboratory 'Our lab' --build 4f2a9c1
+
   # A nightly search, and the histories that an earlier one found
   atnconform run --iut 'exec:./my-adapter' --pics stack.yaml --search 100000 --seed 7 --out nightly
   atnconform run --iut 'exec:./my-adapter' --pics stack.yaml --features report/findings
@@ -91,8 +94,9 @@ and 3 if none failed but one is inconclusive.`,
 	flags.BoolVar(&f.plan, "plan", false, "print what a real-time campaign would play and how long it would take, with no stack")
 	flags.BoolVar(&f.config.Full, "full", false, "in real time, play every scenario, however long that takes and whatever has failed")
 	flags.BoolVar(&f.strict, "strict", false, "exit 1 for a deviation too")
-	flags.BoolVarP(&f.verbose, "verbose", "v", false, "list every scenario and check")
+	flags.BoolVarP(&f.verbose, "verbose", "v", false, "list every scenario and check, and what does not apply")
 	flags.BoolVarP(&f.noProgress, "quiet", "q", false, "show no progress")
+	addIdentificationFlags(cmd, &about.Identification)
 	addAdapterFlags(cmd, &f.adapter)
 	addHeaderFlags(cmd, &f.header)
 	suggest(cmd, "clause", features.IDs()...)
@@ -102,7 +106,8 @@ and 3 if none failed but one is inconclusive.`,
 
 func (f *runFlags) run(cmd *cobra.Command) (err error) {
 	f.config.About.ToolVersion = toolVersion()
-	f.config.About.Command = commandLine(cmd, nil, "clause", "out", "resume", "strict", "verbose", "quiet")
+	f.config.About.Command = commandLine(cmd, nil, "clause", "out", "resume", "strict", "verbose", "quiet",
+		"report-number", "laboratory", "client", "build")
 	if err := f.configure(); err != nil {
 		return err
 	}

@@ -75,6 +75,7 @@ func run(files map[string][]byte) *audit {
 		}
 	}
 	a.checkFindings()
+	a.checkAccounts()
 	a.checkPages()
 	a.checkJUnit()
 	a.checkCucumber()

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/atnconform/atnconform/harness/clock"
+	"github.com/atnconform/atnconform/harness/verdict"
 	"github.com/atnconform/atnconform/internal/class4"
 	"github.com/atnconform/atnconform/internal/suites"
 	"github.com/atnconform/atnconform/internal/version"
@@ -77,6 +78,8 @@ type header struct {
 	Calibration  []recording `json:"calibration"`
 	// Class4Revision is 0 for the first.
 	Class4Revision int `json:"class4_revision"`
+
+	Identification verdict.Identification `json:"identification"`
 }
 
 type line struct {

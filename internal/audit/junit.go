@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -56,6 +57,7 @@ func (a *audit) checkJUnit() {
 // readJUnit returns the numbers of tests, failures, errors and skipped tests.
 func (a *audit) readJUnit(suite junitSuite, stated *[]statement) (totals [4]int, err error) {
 	facts := a.facts()
+	maps.Copy(facts, a.identification())
 	for _, p := range suite.Properties {
 		if fact, known := facts[p.Name]; known && !gives(p.Value, fact) {
 			return totals, fmt.Errorf("it gives %q as %q", p.Name, p.Value)
@@ -103,7 +105,8 @@ func (c junitCase) statement() statement {
 		{c.Failure, []verdict.Verdict{verdict.Fail, verdict.Deviation}},
 	} {
 		if kind.outcome != nil {
-			word, _, _ := strings.Cut(kind.outcome.Message, ":")
+			word, message, _ := strings.Cut(kind.outcome.Message, ":")
+			s.message = message
 			if s.verdict, s.detail = verdict.Verdict(word), s.detail+kind.outcome.Detail; !slices.Contains(kind.verdicts, s.verdict) {
 				s.verdict = ""
 			}

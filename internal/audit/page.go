@@ -36,10 +36,12 @@ type block struct {
 
 func squeeze(text string) string { return strings.Join(strings.Fields(text), " ") }
 
+func escaped(r rune) bool { return !unicode.IsGraphic(r) && r != '\t' }
+
 // head is as much of a text as every form gives unchanged: the start, up to a character that is shown as an escape.
 func head(text string) string {
 	const most = 300
-	if i := strings.IndexFunc(text, func(r rune) bool { return !unicode.IsGraphic(r) && r != '\t' }); i >= 0 {
+	if i := strings.IndexFunc(text, escaped); i >= 0 {
 		text = text[:i]
 	}
 	return squeeze(strings.ToValidUTF8(text[:min(len(text), most)], ""))

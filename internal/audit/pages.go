@@ -19,14 +19,15 @@ const fullPage = 2_700_000
 func (a *audit) checkPages() {
 	whole, htmlErr := readHTML(a.files[htmlFile])
 	if htmlErr == nil {
-		htmlErr = a.checkPage(whole, len(a.files[htmlFile]) < fullPage)
+		uncut := len(a.files[htmlFile]) < fullPage
+		htmlErr = a.checkPage(whole, uncut, uncut)
 	}
 	if htmlErr == nil && !a.styleIsHonest(whole.style) {
 		htmlErr = errors.New("its style sheet was edited")
 	}
 	summary, markdownErr := readMarkdown(a.files[markdownFile])
 	if markdownErr == nil {
-		markdownErr = a.checkPage(summary, false)
+		markdownErr = a.checkPage(summary, len(a.files[markdownFile]) < fullSummary, false)
 	}
 	if htmlErr == nil && markdownErr == nil && whole.banner().text != summary.banner().text {
 		markdownErr = errors.New("it has another headline than " + htmlFile)
@@ -53,8 +54,11 @@ func (p *page) shows(text string) bool {
 	return slices.ContainsFunc(p.blocks, func(b *block) bool { return contains(b.text, text) })
 }
 
-func (a *audit) checkPage(p *page, everyScenario bool) error {
-	if err := errors.Join(a.checkHeadline(p.banner()), a.checkFacts(p), a.checkTallies(p), a.checkHistoryCount(p)); err != nil {
+func (a *audit) checkPage(p *page, uncut, everyScenario bool) error {
+	if err := errors.Join(a.takeIdentification(p), a.checkPlainWords(p, uncut, everyScenario)); err != nil {
+		return err
+	}
+	if err := errors.Join(a.checkHeadline(p.banner()), a.checkFacts(p), a.checkTallies(p), a.checkHistoryCount(p), a.checkSummaries(p)); err != nil {
 		return err
 	}
 	for _, note := range a.Campaign.Notes {
@@ -124,11 +128,8 @@ func (a *audit) checkFacts(p *page) error {
 	facts, top, named := a.facts(), slices.Index(p.blocks, p.banner()), false
 	entry, _ := a.verdictOn(features.APRLEntry)
 	for i, b := range p.blocks {
-		name, value, _ := strings.Cut(b.text, ": ")
-		if b.tag == "dt" && i+1 < len(p.blocks) {
-			name, value = b.text, p.blocks[i+1].text
-		}
-		if stated, known := facts[name]; known && (b.tag == "dt" || b.tag == "li") && !gives(value, stated) {
+		name, value, _ := p.fact(i)
+		if stated, known := facts[name]; known && !gives(value, stated) {
 			return fmt.Errorf("it gives %q as %q", name, value)
 		}
 		if i < top && b.tag != "title" && strings.HasPrefix(b.text, head(a.stackName())) {

@@ -3,6 +3,7 @@ package audit
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -44,9 +45,17 @@ func (a *audit) checkResults(p *page, everyScenario bool) error {
 		}
 		sections[under] = append(sections[under], b)
 	}
+	// A ladder that stands below a clause may show a trial of any scenario.
+	packets := map[int]verdict.Packet{}
+	for _, c := range a.Campaign.Clauses {
+		maps.Copy(packets, packetsOf(c.Scenarios...))
+	}
 	for _, c := range a.Campaign.Clauses {
 		if sections[c.ID] == nil {
 			return fmt.Errorf("it has no verdict on %s", c.ID)
+		}
+		if i := slices.IndexFunc(sections[c.ID], func(b *block) bool { return !b.givesPacket(packets) }); i >= 0 {
+			return fmt.Errorf("under %s, it gives the packet %q", c.ID, sections[c.ID][i].text)
 		}
 		for _, s := range c.Scenarios {
 			if err := checkSection(s, sections[s.ID], everyScenario); err != nil {
@@ -57,14 +66,20 @@ func (a *audit) checkResults(p *page, everyScenario bool) error {
 	return nil
 }
 
-func checkSection(s verdict.Scenario, blocks []*block, whole bool) error {
-	unshown, steps := slices.Clone(s.Checks), s.Steps
+func packetsOf(scenarios ...verdict.Scenario) map[int]verdict.Packet {
 	packets := map[int]verdict.Packet{}
-	for _, t := range s.Trials {
-		for _, p := range t.Packets {
-			packets[p.Frame] = p
+	for _, s := range scenarios {
+		for _, t := range s.Trials {
+			for _, p := range t.Packets {
+				packets[p.Frame] = p
+			}
 		}
 	}
+	return packets
+}
+
+func checkSection(s verdict.Scenario, blocks []*block, whole bool) error {
+	unshown, steps, packets := slices.Clone(s.Checks), s.Steps, packetsOf(s)
 	for _, b := range blocks {
 		_, measured := b.cell("Seen")
 		switch {

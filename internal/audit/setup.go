@@ -25,6 +25,7 @@ func (a *audit) checkSetup() error {
 		{"suite's digest", s.SuiteDigest == j.Suite},
 		{"table's provenance", s.TableProvenance == a.Table.Provenance},
 		{"IUT", s.IUT == j.IUT && s.AdapterName == j.Adapter},
+		{"identification", c.Identification == j.Identification},
 		{"seed", s.Seed == j.Seed},
 		{"clock", (s.Clock == "real") == j.Real && (s.Clock == "virtual") != j.Real},
 		{"time scale", s.TimeScale == float64(j.TimeScale) && (j.Real || j.TimeScale == 1)},

@@ -3,6 +3,7 @@ package audit
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/atnconform/atnconform/harness/verdict"
 )
@@ -11,7 +12,8 @@ import (
 type statement struct {
 	id      string
 	verdict verdict.Verdict
-	detail  string
+	// message is a line, which only JUnit has, and detail the whole.
+	message, detail string
 }
 
 func (a *audit) checkStatements(stated []statement) error {
@@ -29,6 +31,9 @@ func (a *audit) checkStatements(stated []statement) error {
 		}) {
 			return fmt.Errorf("it gives other measurements for %s", said.id)
 		}
+		if s != nil && s.Account != nil && (!givesAccount(said.message, *s.Account) || !givesAccount(said.detail, *s.Account)) {
+			return fmt.Errorf("it gives another finding for %s", said.id)
+		}
 	}
 	for _, c := range a.Campaign.Clauses {
 		ids := idsOf(c)
@@ -43,4 +48,15 @@ func (a *audit) checkStatements(stated []statement) error {
 		}
 	}
 	return nil
+}
+
+// givesAccount is true of an empty text too, since not every form has each.
+func givesAccount(text string, account verdict.Account) bool {
+	return text == "" || !slices.ContainsFunc([]string{account.Wire, account.Found, account.Instead}, func(part string) bool {
+		const longestWhole = 4000 // a form may cut a longer text short
+		if len(part) > longestWhole || strings.ContainsFunc(part, escaped) {
+			return !contains(text, part)
+		}
+		return !strings.Contains(squeeze(text), squeeze(part))
+	})
 }

@@ -127,7 +127,7 @@ func summarises(s *verdict.Scenario) bool {
 func Campaign(c *verdict.Campaign, way Way) {
 	for s := range Breaches(c) {
 		way(s)
-		s.Finding = ""
+		s.Finding, s.Account = "", nil
 	}
 	for i := range c.Clauses {
 		clause := &c.Clauses[i]
@@ -137,6 +137,7 @@ func Campaign(c *verdict.Campaign, way Way) {
 		for k := range clause.Scenarios {
 			if s := &clause.Scenarios[k]; summarises(s) {
 				passing(func(*verdict.Check) {})(s)
+				s.Account = nil
 			}
 		}
 		clause.Verdict, clause.Reason, clause.Diagnosis = verdict.Pass, "", ""

@@ -53,7 +53,7 @@ func (p Page) HTML() []byte {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>%s</title>
 <style>%s</style></head>
-<body><header><h1>%s</h1><p>%s</p></header><main>
+<body><header id="top"><h1>%s</h1><p>%s</p></header><main>
 `, w.escape(strings.TrimSuffix(p.Title+": "+p.Subtitle, ": ")), style, w.escape(p.Title), w.escape(p.Subtitle))
 		w.blocks(p.Blocks)
 		if !w.isFull() {
@@ -63,7 +63,9 @@ func (p Page) HTML() []byte {
 	if w.isFull() {
 		Note("This page reached its size limit and ends here. The report's data files have the rest.").html(w)
 	}
-	w.WriteString("</main></body></html>\n")
+	w.WriteString("</main>")
+	w.element(`<div class="running"><p>`, p.RunningHead, "</p></div>")
+	w.WriteString("</body></html>\n")
 	return w.Bytes()
 }
 
@@ -129,9 +131,12 @@ func (f Facts) html(w *htmlWriter) {
 			break
 		}
 		w.printf("<dt>%s</dt>", w.escape(fact.Name))
-		if fact.Verbatim {
+		switch {
+		case fact.Verbatim:
 			w.element("<dd><code>", fact.Value, "</code></dd>")
-		} else {
+		case fact.Stressed:
+			w.element(`<dd class="stressed">`, fact.Value, "</dd>")
+		default:
 			w.element("<dd>", fact.Value, "</dd>")
 		}
 	}
@@ -207,6 +212,9 @@ func (s Section) html(w *htmlWriter) {
 	}
 	end := "</section>\n"
 	if s.Fold == Plain {
+		if s.Framed {
+			id += ` class="framed ` + lookOf(s.Verdict).class + `"`
+		}
 		w.printf("<section%s>", id)
 		heading()
 	} else {

@@ -27,7 +27,9 @@ func (l Ladder) html(w *htmlWriter) {
 		w.timeouts(l, i)
 		w.rung(l.Packets[i], l.cites(l.Packets[i]))
 	}
-	w.gap(skipped)
+	if l.Excerpt == 0 {
+		w.gap(skipped)
+	}
 	w.WriteString("</tbody></table>\n")
 }
 
@@ -38,6 +40,13 @@ func (l Ladder) cites(p verdict.Packet) bool {
 // shown picks the cited packets, then the handshake, then the end, where a trial is measured.
 func (l Ladder) shown(most int) []bool {
 	shown := make([]bool, len(l.Packets))
+	start, end := most/4, len(shown)
+	if l.Excerpt > 0 {
+		most, start = min(most, l.Excerpt), 0
+		for end > 1 && slices.ContainsFunc(l.Packets, l.cites) && !l.cites(l.Packets[end-1]) {
+			end--
+		}
+	}
 	left := most
 	show := func(i int) {
 		if left > 0 && !shown[i] {
@@ -50,10 +59,10 @@ func (l Ladder) shown(most int) []bool {
 			show(i)
 		}
 	}
-	for i := range min(most/4, len(shown)) {
+	for i := range min(start, len(shown)) {
 		show(i)
 	}
-	for i := range slices.Backward(shown) {
+	for i := range slices.Backward(shown[:end]) {
 		show(i)
 	}
 	return shown
@@ -73,7 +82,7 @@ func (w *htmlWriter) timeouts(l Ladder, packet int) {
 	}
 	for _, t := range l.Timers {
 		if t.At == at {
-			w.printf("<tr class=timeout><td><td>timeout after %s<td>\n", Seconds(t.T1))
+			w.printf("<tr class=timeout><td><td>timeout after %s<td>\n", RoundedSeconds(t.T1))
 		}
 	}
 }

@@ -10,7 +10,9 @@ type Page struct {
 	Title string
 	// Subtitle names what was examined.
 	Subtitle string
-	Blocks   []Block
+	// RunningHead stands at the top of every printed sheet.
+	RunningHead string
+	Blocks      []Block
 }
 
 // Block is one part of a page. An empty block, such as a Text of "" or a Table without rows, is left out.
@@ -44,6 +46,8 @@ type Fact struct {
 	Name, Value string
 	// Verbatim marks a value to be copied, such as a command: it is never reflowed.
 	Verbatim bool
+	// Stressed marks the value to read first.
+	Stressed bool
 }
 
 // Table is a grid. Rows past what a format can hold are left out, and the table says so.
@@ -88,7 +92,9 @@ type Section struct {
 	Title   string
 	Verdict verdict.Verdict
 	Fold    Fold
-	Blocks  []Block
+	// Framed sets a plain section apart in HTML, in the colour of its verdict.
+	Framed bool
+	Blocks []Block
 }
 
 // Checks are measurements beside what was expected of them.
@@ -107,6 +113,8 @@ type Ladder struct {
 	Timers []verdict.Timer
 	// Cited frames are highlighted, and are the last to be left out.
 	Cited []int
+	// Excerpt, if it is not 0, is the most packets to show: those that lead up to the last that is cited.
+	Excerpt int
 }
 
 // Plot is a chart, in HTML only. A long series is thinned, keeping its peaks.

@@ -54,6 +54,8 @@ var _ = Describe("a long ladder", func() {
 			ladder.Packets = append(ladder.Packets, verdict.Packet{Frame: frame})
 		}
 		Expect(body(ladder)).To(MatchRegexp(`(?s)<td>1\n.*479 packets left out.*cited[^\n]*<td>500\n.*441 packets left out.*<td>1000\n`))
+		ladder.Excerpt = 2
+		Expect(body(ladder)).To(MatchRegexp(`498 packets left out.*\n.*<td>499\n.*cited.*<td>500\n</tbody>`))
 	})
 })
 

@@ -196,7 +196,7 @@ func (checks Checks) terminal(w *terminalWriter) {
 			{Name: "Expected", Value: c.Expected},
 			{Name: "Seen", Value: c.Seen},
 			{Name: "Tolerance", Value: tolerance(c)},
-			{Name: "Frames", Value: frameList(c.Frames)},
+			{Name: "Frames", Value: FrameList(c.Frames)},
 			{Name: "Reason", Value: c.Reason},
 		}}}.terminal(w)
 	}

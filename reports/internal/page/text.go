@@ -2,6 +2,7 @@ package page
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -51,7 +52,11 @@ func Seconds(s float64) string {
 	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(s, 'f', 6, 64), "0"), ".") + " s"
 }
 
-func frameList(frames []int) string {
+// RoundedSeconds writes a time to the millisecond.
+func RoundedSeconds(s float64) string { return Seconds(math.Round(s*1e3) / 1e3) }
+
+// FrameList gives the first of some frames, and counts the rest.
+func FrameList(frames []int) string {
 	const most = 24
 	var numbers []string
 	for _, frame := range frames[:min(len(frames), most)] {
@@ -107,7 +112,7 @@ func (checks Checks) table() Table {
 	t := Table{Columns: Columns("Result", "Measurement", "Expected", "Seen", "Tolerance", "Frames")}
 	for _, c := range checks {
 		what := strings.TrimSpace(c.What + "\n" + c.Reason)
-		t.Rows = append(t.Rows, append([]Cell{{Verdict: c.Verdict}}, Row(what, c.Expected, c.Seen, tolerance(c), frameList(c.Frames))...))
+		t.Rows = append(t.Rows, append([]Cell{{Verdict: c.Verdict}}, Row(what, c.Expected, c.Seen, tolerance(c), FrameList(c.Frames))...))
 	}
 	return t
 }
