@@ -46,10 +46,7 @@ func (a *audit) checkResults(p *page, everyScenario bool) error {
 		sections[under] = append(sections[under], b)
 	}
 	// A ladder that stands below a clause may show a trial of any scenario.
-	packets := map[int]verdict.Packet{}
-	for _, c := range a.Campaign.Clauses {
-		maps.Copy(packets, packetsOf(c.Scenarios...))
-	}
+	packets := a.packets()
 	for _, c := range a.Campaign.Clauses {
 		if sections[c.ID] == nil {
 			return fmt.Errorf("it has no verdict on %s", c.ID)
@@ -64,6 +61,14 @@ func (a *audit) checkResults(p *page, everyScenario bool) error {
 		}
 	}
 	return nil
+}
+
+func (a *audit) packets() map[int]verdict.Packet {
+	packets := map[int]verdict.Packet{}
+	for _, c := range a.Campaign.Clauses {
+		maps.Copy(packets, packetsOf(c.Scenarios...))
+	}
+	return packets
 }
 
 func packetsOf(scenarios ...verdict.Scenario) map[int]verdict.Packet {
