@@ -48,7 +48,7 @@ func timeouts(r *tester.Result) (lengths []time.Duration) {
 var _ = Describe("a probe", func() {
 	It("times the next copy of what is outstanding, and cites both copies", func() {
 		r := run(testbed.Tester(""), script(open, tester.Probe{}))
-		Expect(r.Stop).To(BeNil())
+		Expect(r.Stop).NotTo(HaveOccurred())
 		Expect(timeouts(r)).To(HaveExactElements(221 * second))
 		copies := []*tester.Packet{r.Intervals[0].From, r.Intervals[0].To}
 		Expect(copies).To(HaveEach(HaveField("TPDUs", HaveExactElements(HaveField("Type", osi.CR)))))
@@ -70,7 +70,7 @@ var _ = Describe("a probe", func() {
 	DescribeTable("measures a stack, and does not judge it", func(variant string, want time.Duration) {
 		r := run(testbed.Tester(variant), script(open, tester.Ack{After: 40 * second},
 			tester.Send{TPDU: osi.DT}, tester.Lose{Copies: 1}, tester.Ack{After: 5 * second}, tester.Probe{}))
-		Expect(r.Stop).To(BeNil())
+		Expect(r.Stop).NotTo(HaveOccurred())
 		Expect(timeouts(r)).To(HaveExactElements(want))
 	},
 		Entry("one that keeps its back-off", "", 2*afterOneSample),
