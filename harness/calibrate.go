@@ -41,7 +41,7 @@ func (c *campaign) calibrate(ctx context.Context, venue tester.Venue) error {
 		// Each trial freezes a reference, for minutes.
 		rounds, trials = 1, trials/rounds
 	}
-	// A stall would widen every tolerance of the campaign, so a rough round is not taken as the last word.
+	// A stall would widen every tolerance of the campaign, so a round with much jitter is repeated.
 	for round := 0; timing.Real && round < rounds && (round == 0 || timing.Jitter > 2*scale.Stack(leastJitter)); round++ {
 		results, err := t.Run(ctx, slices.Repeat([]tester.Trial{trial}, trials)...)
 		if err != nil {

@@ -33,9 +33,9 @@ type campaign struct {
 	clock tasks.Clock
 	began time.Time
 
-	// These are for real time. chains says how long each scenario takes, and deadline is for a stack that has failed.
+	// These are for real time. chains says how long each scenario takes alone, and no trial starts after the deadline once a "shall" has failed.
 	chains   map[string]time.Duration
-	forecast *timetable
+	forecast *schedule
 	deadline time.Time
 	failed   atomic.Bool
 	venues   map[string]tester.Venue
@@ -127,9 +127,9 @@ func (c *campaign) applicable() []features.Scenario {
 
 // prepare measures the way to the stack, and takes over what an earlier run has finished.
 func (c *campaign) prepare(ctx context.Context) error {
-	venue, leave := c.bench.Reserve()
+	venue, release := c.bench.Reserve()
 	err := c.explainSilence(ctx, venue, c.calibrate(ctx, venue))
-	leave()
+	release()
 	if err != nil {
 		return fmt.Errorf("%w%s", err, c.postscript(err))
 	}
@@ -137,7 +137,7 @@ func (c *campaign) prepare(ctx context.Context) error {
 		return err
 	}
 	if c.header.Real {
-		c.foresee(ctx)
+		c.makeForecast(ctx)
 	}
 	return c.checkpoint(append(c.journal.opening(), c.finished()...)...)
 }
@@ -149,7 +149,7 @@ func (c *campaign) takeOver(ctx context.Context) error {
 	return c.resume(ctx)
 }
 
-// postscript is what the bench knows that an error does not say already.
+// postscript adds the bench's diagnostics to the error for a silent stack. Other errors include them already.
 func (c *campaign) postscript(err error) string {
 	if _, mute := errors.AsType[unanswered](err); mute {
 		return c.bench.Postscript()
@@ -157,16 +157,16 @@ func (c *campaign) postscript(err error) string {
 	return ""
 }
 
-// conduct plays every scenario that is left: in turn on a virtual clock, and side by side in real time.
-func (c *campaign) conduct(ctx context.Context) {
+// execute plays every scenario that is left: in turn on a virtual clock, and side by side in real time.
+func (c *campaign) execute(ctx context.Context) {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	c.clock = tasks.Of(ctx)
 	c.began = c.clock.Now()
 	if c.report(""); c.header.Real {
-		c.conductInRealTime(ctx, stop)
+		c.executeInRealTime(ctx, stop)
 	} else {
-		c.conductInTurn(ctx, stop)
+		c.executeInTurn(ctx, stop)
 	}
 	if cause := context.Cause(ctx); len(c.pending()) > 0 {
 		c.journal.Ending.Stopped = "the run was interrupted"
@@ -176,17 +176,17 @@ func (c *campaign) conduct(ctx context.Context) {
 	}
 }
 
-// conductInTurn plays the scripts first, so that a long search loses none of them if it is interrupted.
-func (c *campaign) conductInTurn(ctx context.Context, stop context.CancelCauseFunc) {
+// executeInTurn plays the scripts first, so that a long search loses none of them if it is interrupted.
+func (c *campaign) executeInTurn(ctx context.Context, stop context.CancelCauseFunc) {
 	for _, s := range slices.SortedStableFunc(slices.Values(c.pending()), searchLast) {
 		if ctx.Err() != nil {
 			return
 		}
-		venue, leave := c.bench.Reserve()
+		venue, release := c.bench.Reserve()
 		if err := c.playLive(ctx, s, venue); err != nil {
 			stop(err)
 		}
-		leave()
+		release()
 	}
 }
 

@@ -105,12 +105,12 @@ func Run(ctx context.Context, config Config) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := c.seat(ctx); err != nil {
+	if err := c.attach(ctx); err != nil {
 		return nil, err
 	}
 	err = c.prepare(ctx)
 	if err == nil {
-		c.conduct(ctx)
+		c.execute(ctx)
 	}
 	closing := c.bench.Close()
 	if err != nil {
@@ -153,8 +153,8 @@ func configure(config Config) (*campaign, error) {
 	return newCampaign(config, suite, h)
 }
 
-// seat starts the adapter, and takes the bench that suits its clock.
-func (c *campaign) seat(ctx context.Context) error {
+// attach starts the adapter, and takes the bench that suits its clock.
+func (c *campaign) attach(ctx context.Context) error {
 	setup := bench.Setup{Open: c.Open, Link: c.Link, Reconfigure: c.Reconfigure, PICS: c.PICS, TesterNSAP: c.TesterNSAP, TimeScale: c.header.TimeScale}
 	var adapter iut.Adapter
 	if c.Open == nil {

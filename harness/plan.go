@@ -13,11 +13,11 @@ import (
 	"github.com/atnconform/atnconform/internal/rig"
 )
 
-// planKind says which scenarios a real-time campaign may do without. It is empty on a virtual clock.
+// planKind says which scenarios a real-time campaign may leave out. It is empty on a virtual clock.
 type planKind string
 
 const (
-	// fullPlan does without none.
+	// fullPlan plays every scenario.
 	fullPlan planKind = "full"
 	// usualPlan ends a clause at its first confirmed breach.
 	usualPlan planKind = "usual"
@@ -25,8 +25,8 @@ const (
 	shortPlan planKind = "short"
 )
 
-// afternoon is the longest that a campaign may take and still play the scenarios tagged @if-time.
-const afternoon = 3 * time.Hour
+// shortPlanAbove is the longest that a campaign may take and still play the scenarios tagged @if-time.
+const shortPlanAbove = 3 * time.Hour
 
 // Forecast is what a real-time campaign will play against a sound stack. Its times are the stack's.
 type Forecast struct {
@@ -67,7 +67,7 @@ func Plan(ctx context.Context, config Config) (*Forecast, error) {
 	if err := c.choosePlan(ctx); err != nil {
 		return nil, err
 	}
-	r, err := c.rehearse(ctx, c.header.Plan)
+	r, err := c.dryRun(ctx, c.header.Plan)
 	if err != nil {
 		return nil, err
 	}
@@ -99,17 +99,17 @@ func (c *campaign) useRealClock() {
 	}
 }
 
-// choosePlan rehearses every scenario, to see which take longest and whether all fit into an afternoon.
+// choosePlan makes a dry run of every scenario, to see which take longest and whether all fit into shortPlanAbove.
 // It leaves the calibration and what has been played out of account, so that --plan, a run and its resumption agree.
 func (c *campaign) choosePlan(ctx context.Context) error {
 	if c.PICS.MaxConnections == 0 && c.PICS.MaxReferences == 0 {
 		return nil
 	}
-	survey, err := rig.Rehearsed(ctx, c.modelKey("survey"), func() (survey, error) { return c.survey(ctx) })
+	survey, err := rig.Cached(ctx, c.modelKey("survey"), func() (survey, error) { return c.survey(ctx) })
 	if err != nil {
 		return err
 	}
-	if c.chains = survey.chains; survey.duration > afternoon && !c.Full {
+	if c.chains = survey.chains; survey.duration > shortPlanAbove && !c.Full {
 		c.header.Plan = shortPlan
 	}
 	return nil
@@ -121,8 +121,8 @@ func (c *campaign) siblings(s features.Scenario) []features.Scenario {
 	return c.suite.Clauses[slices.IndexFunc(c.suite.Clauses, func(clause features.Clause) bool { return clause.ID == id })].Scenarios
 }
 
-// spare reports whether the plan plays a scenario only if the others leave its test purpose undecided.
-func (c *campaign) spare(s features.Scenario) bool {
+// optional reports whether the plan plays a scenario only if the others leave its test purpose undecided.
+func (c *campaign) optional(s features.Scenario) bool {
 	return c.header.Plan == shortPlan && s.Has(features.IfTime) && s.Purpose != "" && slices.ContainsFunc(c.siblings(s), func(other features.Scenario) bool {
 		return other.Purpose == s.Purpose && !other.Has(features.IfTime) && c.excluded(other) == ""
 	})
@@ -147,7 +147,7 @@ func (c *campaign) omitted(s features.Scenario) (verdict.Verdict, string) {
 		}
 	}
 	switch {
-	case decider != "" && c.spare(s):
+	case decider != "" && c.optional(s):
 		return verdict.NotApplicable, "the short plan leaves it out, and " + decider + " decides its test purpose"
 	case breach != "":
 		return verdict.Inconclusive, "not run, because " + breach + " has shown that the clause is not met"
@@ -155,8 +155,8 @@ func (c *campaign) omitted(s features.Scenario) (verdict.Verdict, string) {
 	return "", ""
 }
 
-// errNeedless withdraws a scenario whose clause has been found not to be met.
-var errNeedless = errors.New("the clause has its verdict")
+// errClauseDecided withdraws a scenario whose clause has been found not to be met.
+var errClauseDecided = errors.New("the clause has its verdict")
 
 // planNotes say what a real-time campaign has left out.
 func (c *campaign) planNotes() (notes []string) {

@@ -25,7 +25,7 @@ func (c *campaign) report(breach string) {
 	if c.Progress == nil {
 		return
 	}
-	left := len(slices.DeleteFunc(c.pending(), func(s features.Scenario) bool { return c.spare(s) && c.venues[s.ID] == nil }))
+	left := len(slices.DeleteFunc(c.pending(), func(s features.Scenario) bool { return c.optional(s) && c.venues[s.ID] == nil }))
 	p := Progress{Done: len(c.played), Failed: c.failures(), Total: len(c.played) + left, Breach: breach}
 	now := c.clock.Now()
 	if c.forecast != nil {
@@ -43,7 +43,7 @@ func (c *campaign) report(breach string) {
 	c.Progress(p)
 }
 
-// timeLeft is the part of the rehearsal that went to the scenarios which are left, at the pace that this run has kept to it.
+// timeLeft is the part of the dry run that went to the scenarios which are left, at the pace that this run has kept to it.
 func (c *campaign) timeLeft(elapsed time.Duration) time.Duration {
 	scale, ends := c.setup.Timing.Scale, c.forecast.ends
 	pending := c.pending()

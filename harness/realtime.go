@@ -18,9 +18,9 @@ import (
 // A campaign in which a "shall" has failed starts no trial after the first of these multiples of its forecast, and breaks off those
 // under way after the second. A narrowed one still gets as many upper bounds of T1 as it takes to confirm a breach.
 const (
-	patience, lastPatience = 1.75, 1.9
-	leastPatience          = 12
-	overdueMessage         = `a "shall" had failed, and the rest would have taken more than twice as long as planned. --full has no such limit`
+	overrunFactor, abortFactor = 1.75, 1.9
+	leastUpperBounds           = 12
+	overdueMessage             = `a "shall" had failed, and the rest would have taken more than twice as long as planned. --full has no such limit`
 )
 
 var errOverdue = errors.New(overdueMessage)
@@ -28,26 +28,26 @@ var errOverdue = errors.New(overdueMessage)
 // withdrawer is a real-time venue.
 type withdrawer interface{ Withdraw(cause error) }
 
-// conductInRealTime plays the plan, then spare scenarios for the purposes that it left undecided, and last the search.
-func (c *campaign) conductInRealTime(ctx context.Context, stop context.CancelCauseFunc) {
+// executeInRealTime plays the plan, then the optional scenarios for the purposes that it left undecided, and last the search.
+func (c *campaign) executeInRealTime(ctx context.Context, stop context.CancelCauseFunc) {
 	c.failed.Store(c.failures() > 0)
 	if c.forecast != nil && !c.Full {
-		allowed := max(time.Duration(patience*float64(c.forecast.duration)), leastPatience*c.PICS.Timers.T1Max)
+		allowed := max(time.Duration(overrunFactor*float64(c.forecast.duration)), leastUpperBounds*c.PICS.Timers.T1Max)
 		c.deadline = c.began.Add(c.setup.Timing.Scale.Wall(allowed))
-		c.clock.At(c.began.Add(c.setup.Timing.Scale.Wall(time.Duration(float64(allowed)*lastPatience/patience))), func() {
+		c.clock.At(c.began.Add(c.setup.Timing.Scale.Wall(time.Duration(float64(allowed)*abortFactor/overrunFactor))), func() {
 			if c.overdue() {
 				stop(errOverdue)
 			}
 		})
 	}
-	c.playTogether(ctx, stop, func(s features.Scenario) bool { return !c.spare(s) && !isSearched(s) })
+	c.playTogether(ctx, stop, func(s features.Scenario) bool { return !c.optional(s) && !isSearched(s) })
 	c.playTogether(ctx, stop, func(s features.Scenario) bool { return !isSearched(s) })
 	if ctx.Err() == nil && !c.overdue() && c.journal.Search == nil && slices.ContainsFunc(c.pending(), isSearched) {
-		venue, leave := c.bench.Reserve()
+		venue, release := c.bench.Reserve()
 		if err := c.search(ctx, venue); err != nil {
 			stop(err)
 		}
-		leave()
+		release()
 	}
 	if c.playTogether(ctx, stop, isSearched); c.overdue() {
 		stop(errOverdue)
@@ -60,42 +60,42 @@ func (c *campaign) playTogether(ctx context.Context, stop context.CancelCauseFun
 	}
 	scenarios := c.inOrder(slices.DeleteFunc(c.pending(), func(s features.Scenario) bool { return !due(s) }))
 	c.venues = map[string]tester.Venue{}
-	leaves := make([]func(), len(scenarios))
+	releases := make([]func(), len(scenarios))
 	for i, s := range scenarios {
-		c.venues[s.ID], leaves[i] = c.bench.Reserve()
+		c.venues[s.ID], releases[i] = c.bench.Reserve()
 	}
 	if venues := c.venues; !c.deadline.IsZero() {
 		c.clock.At(c.deadline, func() { c.withdrawIfOverdue(venues) })
 	}
 	start := c.clock.Now()
 	tasks.Each(ctx, len(scenarios), func(i int) {
-		defer leaves[i]()
+		defer releases[i]()
 		s := scenarios[i]
-		err := tasks.Sleep(ctx, start.Add(c.holdBack(s, i, len(scenarios))))
+		err := tasks.Sleep(ctx, start.Add(c.startDelay(s, i, len(scenarios))))
 		if err == nil {
 			err = c.playLive(ctx, s, c.venues[s.ID])
 		}
-		if err != nil && !errors.Is(err, errNeedless) && !errors.Is(err, errOverdue) {
+		if err != nil && !errors.Is(err, errClauseDecided) && !errors.Is(err, errOverdue) {
 			stop(err)
 		}
 	})
 }
 
-// holdBack spreads the starts of scenarios that no limit makes queue, so that the stack is not swamped.
+// startDelay spreads the starts of scenarios that no limit makes queue, so that the stack is not swamped.
 // The many that bring T1 down first are also short, and can start later without delaying the end.
-func (c *campaign) holdBack(s features.Scenario, place, of int) time.Duration {
+func (c *campaign) startDelay(s features.Scenario, index, count int) time.Duration {
 	const manyScenarios, spread = 150, 1.5
 	if !s.Scouts() || s.Has(features.TwoConnections) || c.PICS.MaxConnections > 0 {
 		return 0
 	}
-	return c.setup.Timing.Scale.Wall(time.Duration(spread * float64(c.PICS.Timers.T1Max) * float64(place) / float64(max(of, manyScenarios))))
+	return c.setup.Timing.Scale.Wall(time.Duration(spread * float64(c.PICS.Timers.T1Max) * float64(index) / float64(max(count, manyScenarios))))
 }
 
 func (c *campaign) overdue() bool {
 	return !c.deadline.IsZero() && !c.clock.Now().Before(c.deadline) && c.failed.Load()
 }
 
-// withdrawIfOverdue may be called at any time.
+// withdrawIfOverdue takes the venues as an argument, since a timer calls it while c.venues may be replaced.
 func (c *campaign) withdrawIfOverdue(venues map[string]tester.Venue) {
 	for _, venue := range venues {
 		if venue, ok := venue.(withdrawer); ok && c.overdue() {
@@ -112,7 +112,7 @@ func (c *campaign) confirmed(s features.Scenario, p *played) {
 	}
 	for _, other := range c.siblings(s) {
 		if venue, running := c.venues[other.ID].(withdrawer); running && c.header.Plan != fullPlan {
-			venue.Withdraw(errNeedless)
+			venue.Withdraw(errClauseDecided)
 		}
 	}
 	c.report(fmt.Sprintf("%s: %s: %s", s.ID, p.Verdict, finding.Headline(s.Title, cmp.Or(p.Finding, s.Otherwise))))

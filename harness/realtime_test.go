@@ -198,14 +198,14 @@ var _ = Describe("a real-time campaign", func() {
 		Expect(leftOut, err).To(Equal(short))
 	}, Entry("with no limit", 0, 40*time.Minute, false), Entry("on 4 connections", 4, 3*time.Hour, true), Entry("on 1", 1, 12*time.Hour, true))
 
-	It("foresees a narrowed run, in which all scenarios fit", func() {
+	It("forecasts a narrowed run, in which all scenarios fit", func() {
 		s := simulated("", 2, "5.5.2.6.4.2")
 		planned := s.plan()
 		Expect(scenarioOf(s.run(), "5.5.2.6.4.2/3").Verdict).To(Equal(verdict.Pass))
 		s.expectForecasts(planned)
 	})
 
-	It("foresees a resumed run", func() {
+	It("forecasts a resumed run", func() {
 		var saved bytes.Buffer
 		s := simulated("", 4)
 		s.Checkpoint, s.stopAfter = &saved, 90
@@ -228,7 +228,7 @@ var _ = Describe("a real-time campaign", func() {
 		Expect(planned.Duration).To(BeNumerically("~", s.took, s.took/4))
 	})
 
-	It("plays a spare scenario where the others leave its purpose undecided", func() {
+	It("plays an optional scenario where the others leave its purpose undecided", func() {
 		const probed = "Given a connection opened by the IUT\nWhen the tester acknowledges it after 90% of the initial T1\n" +
 			"And the connection idles for 6000 s\nAnd a probe measures T1\nThen T1 is not above the upper bound\n"
 		const blind = "Given twin connections A and B, opened by the IUT\nWhen the tester acknowledges it after 1 s (A) or 2 s (B)\n" +

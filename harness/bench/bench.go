@@ -1,4 +1,4 @@
-// Package bench seats trials at a stack. On a virtual clock it gives each trial a
+// Package bench gives trials access to a stack. On a virtual clock it gives each trial a
 // freshly reset stack and steps the time; on a real clock it lets many trials share one.
 package bench
 
@@ -30,9 +30,9 @@ const (
 
 // Bench is a stack that is ready for trials.
 type Bench interface {
-	// Reserve returns the venue for one scenario, which must call leave when it is over.
+	// Reserve returns the venue for one scenario, which must call release when it is over.
 	// Where trials have to queue, those of a scenario that was reserved earlier go first.
-	Reserve() (venue tester.Venue, leave func())
+	Reserve() (venue tester.Venue, release func())
 	// Postscript is whatever may explain a silent stack, to follow a message. It ends the adapter.
 	Postscript() string
 	Close() error
@@ -58,7 +58,7 @@ var (
 	defaultTesterNSAP = []byte{0x47, 0x00, 0x27, 0x81, 0x83, 'X', 'X', 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 2, 1}
 )
 
-func (s Setup) seat(ref uint16) tester.Seat {
+func (s Setup) addresses(ref uint16) tester.Seat {
 	seat := tester.Seat{Ref: ref, NSAP: s.TesterNSAP, IUTNSAP: s.PICS.NSAP, IUTTSEL: s.PICS.TSEL}
 	if len(seat.NSAP) == 0 {
 		seat.NSAP = defaultTesterNSAP
@@ -72,7 +72,7 @@ func (s Setup) seat(ref uint16) tester.Seat {
 
 // reset gives the stack its address and a configuration, and returns its refusal of that.
 func (s Setup) reset(ctx context.Context, adapter iut.Adapter, config iut.Config, now time.Duration) (iut.Answer, string, error) {
-	answer, err := adapter.Do(ctx, iut.Request{Op: iut.OpReset, Now: now, NSAP: s.seat(0).IUTNSAP, Config: config})
+	answer, err := adapter.Do(ctx, iut.Request{Op: iut.OpReset, Now: now, NSAP: s.addresses(0).IUTNSAP, Config: config})
 	switch {
 	case err != nil || answer.Error == "":
 		return answer, "", err

@@ -19,33 +19,33 @@ import (
 type queue struct {
 	clock  tasks.Clock
 	freeze time.Duration
-	most   room
+	most   capacity
 
 	mu      sync.Mutex
-	free    room
-	places  int
-	waiting []*ticket
+	free    capacity
+	clients int
+	waiting []*request
 	config  iut.Config
 	holders int
 	// scripts holds the recording of each script that has been played, and nil while it is being played.
 	scripts map[string]*tester.Recording
 }
 
-// room is what a stack has only so much of. A reference stays taken while it is frozen.
-type room struct{ connections, references int }
+// capacity counts a stack's connections and references. A reference stays taken while it is frozen.
+type capacity struct{ connections, references int }
 
-// place is a scenario's. It holds one configuration at a time, so that its trials are not split by another's.
-type place struct {
+// client is one scenario in the queue. It holds one configuration at a time, so that its trials are not split by another's.
+type client struct {
 	rank      int
 	holding   bool
 	withdrawn error
 }
 
-// ticket is a trial's. Once it is served, the trial has its room, or a recording, or an error.
-type ticket struct {
-	*place
+// request is one trial in the queue. Once it is served, the trial has its connections, or a recording, or an error.
+type request struct {
+	*client
 	tester.Booking
-	need   room
+	need   capacity
 	signal tasks.Signal
 
 	served    bool
@@ -55,7 +55,7 @@ type ticket struct {
 
 func newQueue(clock tasks.Clock, declared pics.PICS) *queue {
 	const unlimited = 1 << 30
-	most := room{cmp.Or(declared.MaxConnections, unlimited), cmp.Or(declared.MaxReferences, unlimited)}
+	most := capacity{cmp.Or(declared.MaxConnections, unlimited), cmp.Or(declared.MaxReferences, unlimited)}
 	q := &queue{clock: clock, most: most, free: most, scripts: map[string]*tester.Recording{}}
 	if declared.MaxReferences > 0 {
 		q.freeze = declared.Timers.ReferenceFreeze
@@ -64,25 +64,25 @@ func newQueue(clock tasks.Clock, declared pics.PICS) *queue {
 }
 
 // join starts a scenario off with the stack's own configuration, so that all which want that one come before any change.
-func (q *queue) join() *place {
+func (q *queue) join() *client {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.places++
-	p := &place{rank: q.places}
+	q.clients++
+	p := &client{rank: q.clients}
 	if q.holders == 0 || q.config == (iut.Config{}) {
 		q.config, q.holders, p.holding = iut.Config{}, q.holders+1, true
 	}
 	return p
 }
 
-// change serves whoever can be served after a change.
+// change applies a change under the lock, and then serves every request that can be served.
 func (q *queue) change(apply func()) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	apply()
 	// A trial that does not fit holds up those behind it, or one that needs two connections would never get them.
 	blocked := false
-	q.waiting = slices.DeleteFunc(q.waiting, func(t *ticket) bool {
+	q.waiting = slices.DeleteFunc(q.waiting, func(t *request) bool {
 		if t.served = q.serve(t, &blocked); t.served {
 			t.signal.Notify()
 		}
@@ -90,7 +90,7 @@ func (q *queue) change(apply func()) {
 	})
 }
 
-func (q *queue) serve(t *ticket, blocked *bool) bool {
+func (q *queue) serve(t *request, blocked *bool) bool {
 	if t.err = t.withdrawn; t.err != nil {
 		return true
 	}
@@ -110,29 +110,29 @@ func (q *queue) serve(t *ticket, blocked *bool) bool {
 	if *blocked = *blocked || t.need.connections > q.free.connections || t.need.references > q.free.references; *blocked {
 		return false
 	}
-	q.free = room{q.free.connections - t.need.connections, q.free.references - t.need.references}
+	q.free = capacity{q.free.connections - t.need.connections, q.free.references - t.need.references}
 	if t.Script != "" {
 		q.scripts[t.Script] = nil
 	}
 	return true
 }
 
-func (q *queue) letGo(p *place) {
+func (q *queue) releaseConfig(p *client) {
 	if p.holding {
 		p.holding, q.holders = false, q.holders-1
 	}
 }
 
-// wait returns a ticket that has been served. One with no recording must be given back.
-func (q *queue) wait(ctx context.Context, p *place, booking tester.Booking) (*ticket, error) {
-	t := &ticket{place: p, Booking: booking, signal: q.clock.NewSignal()}
-	t.need = room{min(booking.Connections, q.most.connections), min(booking.Refs, q.most.references)}
+// wait returns a request that has been served. One with no recording must be released.
+func (q *queue) wait(ctx context.Context, p *client, booking tester.Booking) (*request, error) {
+	t := &request{client: p, Booking: booking, signal: q.clock.NewSignal()}
+	t.need = capacity{min(booking.Connections, q.most.connections), min(booking.Refs, q.most.references)}
 	if t.Alone {
 		t.need.connections, t.Script = q.most.connections, ""
 	}
 	q.change(func() {
 		if booking.Config != q.config {
-			q.letGo(p)
+			q.releaseConfig(p)
 		}
 		behind := sort.Search(len(q.waiting), func(i int) bool {
 			return cmp.Or(t.Urgency-q.waiting[i].Urgency, q.waiting[i].rank-t.rank) > 0
@@ -142,15 +142,15 @@ func (q *queue) wait(ctx context.Context, p *place, booking tester.Booking) (*ti
 	if err := t.signal.Wait(ctx, time.Time{}); err != nil {
 		q.change(func() {
 			if !t.served {
-				t.err, q.waiting = err, slices.DeleteFunc(q.waiting, func(other *ticket) bool { return other == t })
+				t.err, q.waiting = err, slices.DeleteFunc(q.waiting, func(other *request) bool { return other == t })
 			}
 		})
 	}
 	return t, t.err
 }
 
-// giveBack frees a trial's room. With no recording, the next scenario that wants the script plays it.
-func (q *queue) giveBack(t *ticket, recording *tester.Recording, freeze time.Duration) {
+// release frees a trial's connections and references. With no recording, the next scenario that wants the script plays it.
+func (q *queue) release(t *request, recording *tester.Recording, freeze time.Duration) {
 	thaw := func() { q.free.references += t.need.references }
 	q.change(func() {
 		if q.free.connections += t.need.connections; freeze == 0 {

@@ -61,7 +61,7 @@ func NewReal(ctx context.Context, setup Setup, adapter iut.Adapter) Bench {
 	return r
 }
 
-// caller is a simulated adapter or link. A fake clock cannot wait for a goroutine that reads one.
+// caller is a simulated adapter or link. It delivers events by a call, since a fake clock cannot tell when a goroutine that reads them is idle.
 type caller interface{ DeliverTo(func(iut.Event)) }
 
 func (r *realtime) adopt(adapter iut.Adapter) {
@@ -75,7 +75,7 @@ func (r *realtime) adopt(adapter iut.Adapter) {
 
 func (r *realtime) Reserve() (tester.Venue, func()) {
 	v := realVenue{r, r.queue.join()}
-	return v, func() { r.queue.change(func() { r.queue.letGo(v.place) }) }
+	return v, func() { r.queue.change(func() { r.queue.releaseConfig(v.client) }) }
 }
 
 func (r *realtime) Postscript() string {
@@ -154,15 +154,15 @@ func (r *realtime) apply(ctx context.Context, config iut.Config) (refusal string
 	return "", err
 }
 
-// realVenue is one scenario's.
+// realVenue is one scenario's access to the stack.
 type realVenue struct {
-	bench *realtime
-	place *place
+	bench  *realtime
+	client *client
 }
 
 // Withdraw refuses the scenario any further trial. Those under way end in good order, so that the stack is left with no connection.
 func (v realVenue) Withdraw(cause error) {
-	v.bench.queue.change(func() { v.place.withdrawn = cause })
+	v.bench.queue.change(func() { v.client.withdrawn = cause })
 }
 
 func (v realVenue) Open(ctx context.Context, booking tester.Booking) (tester.Port, error) {
@@ -174,27 +174,27 @@ func (v realVenue) Open(ctx context.Context, booking tester.Booking) (tester.Por
 			return nil, err
 		}
 	}
-	ticket, err := r.queue.wait(ctx, v.place, booking)
+	request, err := r.queue.wait(ctx, v.client, booking)
 	if err != nil {
 		return nil, err
 	}
-	if kept := ticket.recording; kept != nil {
+	if kept := request.recording; kept != nil {
 		return tester.Replay{{Key: booking.Key, Seat: kept.Seat, Entries: kept.Entries}}.Open(ctx, booking)
 	}
-	port, err := r.seatTrial(ctx, booking)
+	port, err := r.newPort(ctx, booking)
 	if err == nil {
 		err = tasks.Sleep(ctx, port.start)
 	}
 	if err != nil {
-		r.queue.giveBack(ticket, nil, 0)
+		r.queue.release(request, nil, 0)
 		return nil, err
 	}
-	port.ticket = ticket
+	port.request = request
 	r.exchange.attach(port)
 	return port, nil
 }
 
-func (r *realtime) seatTrial(ctx context.Context, booking tester.Booking) (*realPort, error) {
+func (r *realtime) newPort(ctx context.Context, booking tester.Booking) (*realPort, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// A reset clears what connections may share. It is not worth a call of the command that sets the bounds.
@@ -204,7 +204,7 @@ func (r *realtime) seatTrial(ctx context.Context, booking tester.Booking) (*real
 	if err := r.prepare(ctx, booking.Config); err != nil {
 		return nil, err
 	}
-	seat := r.seat(r.nextRef)
+	seat := r.addresses(r.nextRef)
 	r.nextRef += uint16(booking.Refs)
 	seat.Refusal = r.refusal
 	if r.adapter != nil {

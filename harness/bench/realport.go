@@ -17,7 +17,7 @@ type realPort struct {
 	seat       tester.Seat
 	start      time.Time
 	refs       int
-	ticket     *ticket
+	request    *request
 	arrived    tasks.Signal
 	kept       *tester.Recording
 	everything bool
@@ -51,7 +51,7 @@ func (p *realPort) Close() {
 	}
 	p.mu.Unlock()
 	r.mu.Unlock()
-	r.queue.giveBack(p.ticket, p.kept, r.queue.freeze)
+	r.queue.release(p.request, p.kept, r.queue.freeze)
 }
 
 func (p *realPort) Send(npdu []byte) (time.Duration, error) {

@@ -46,7 +46,7 @@ func (v *virtual) Open(ctx context.Context, booking tester.Booking) (tester.Port
 		v.adapter = adapter
 	}
 	const refs = 0xFFF0
-	port := &virtualPort{bench: v, ctx: ctx, seat: v.seat(uint16(1 + booking.Seed%refs)), uptime: booking.Uptime, transient: booking.Transient}
+	port := &virtualPort{bench: v, ctx: ctx, seat: v.addresses(uint16(1 + booking.Seed%refs)), uptime: booking.Uptime, transient: booking.Transient}
 	port.excused, port.everything = booking.MayGoUnanswered, booking.Everything
 	var answer iut.Answer
 	answer, port.seat.Refusal, port.err = v.reset(ctx, v.adapter, booking.Config, booking.Uptime)
@@ -149,7 +149,7 @@ func (p *virtualPort) Wait(until time.Duration) (tester.Entry, error) {
 			return tester.Entry{Kind: tester.Elapsed, At: until}, nil
 		}
 		p.now = max(p.now, p.wake)
-		if p.err = p.restless(); p.err == nil {
+		if p.err = p.checkWakeRate(); p.err == nil {
 			_, _, _ = p.Ask(iut.Request{Op: iut.OpTick, Until: p.uptime + until.Truncate(time.Microsecond)}) // a failure stays in p.err
 		}
 	}
@@ -161,8 +161,8 @@ func (p *virtualPort) Wait(until time.Duration) (tester.Entry, error) {
 	return entry, nil
 }
 
-// restless catches a stack that wakes so often that virtual time would hardly pass.
-func (p *virtualPort) restless() error {
+// checkWakeRate catches a stack that wakes so often that virtual time would hardly pass.
+func (p *virtualPort) checkWakeRate() error {
 	const allowance, perTick = 20_000, 2
 	tick := max(p.bench.PICS.Timers.Granularity, time.Millisecond)
 	if p.wakes++; p.wakes <= allowance+perTick*int(p.now/tick) {

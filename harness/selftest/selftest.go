@@ -68,7 +68,7 @@ func runAll(ctx context.Context, name string, cases []Case, run func(Case, conte
 		return nil, err
 	}
 	result := &Result{Suite: name, Rows: make([]Row, len(cases))}
-	group, ctx := errgroup.WithContext(rig.WithMemory(ctx))
+	group, ctx := errgroup.WithContext(rig.WithCache(ctx))
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, c := range cases {
 		group.Go(func() (err error) {

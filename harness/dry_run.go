@@ -16,31 +16,31 @@ import (
 	"github.com/atnconform/atnconform/internal/tasks"
 )
 
-// rehearsal is a campaign played under a fake clock, against a model of the stack. It says how long things take, and judges nothing.
-type rehearsal struct {
+// dryRun is a campaign played under a fake clock, against a model of the stack. It says how long things take, and judges nothing.
+type dryRun struct {
 	*campaign
-	timetable
+	schedule
 	calibration      time.Duration
 	reconfigurations int
 }
 
-// timetable says when a rehearsal and each of its scenarios ended, in the stack's time from the end of the calibration.
-type timetable struct {
+// schedule says when a dry run and each of its scenarios ended, in the stack's time from the end of the calibration.
+type schedule struct {
 	duration time.Duration
 	ends     map[string]time.Duration
 }
 
-// foresee chooses the plan and times it. Where no model gets through the campaign, there is no forecast and every scenario is played.
-func (c *campaign) foresee(ctx context.Context) {
+// makeForecast chooses the plan and times it. Where no model gets through the campaign, there is no forecast and every scenario is played.
+func (c *campaign) makeForecast(ctx context.Context) {
 	if c.choosePlan(ctx) != nil {
 		return
 	}
-	c.forecast, _ = rig.Rehearsed(ctx, c.modelKey("forecast"), func() (*timetable, error) {
-		r, err := c.rehearse(ctx, c.header.Plan)
+	c.forecast, _ = rig.Cached(ctx, c.modelKey("forecast"), func() (*schedule, error) {
+		r, err := c.dryRun(ctx, c.header.Plan)
 		if err != nil {
 			return nil, err
 		}
-		return new(r.timetable), nil
+		return new(r.schedule), nil
 	})
 }
 
@@ -50,11 +50,11 @@ func (c *campaign) modelKey(purpose string) string {
 	return purpose + string(nameless.YAML())
 }
 
-// rehearse plays what is left of the campaign, with its calibration if it has one.
-func (c *campaign) rehearse(ctx context.Context, plan planKind) (*rehearsal, error) {
+// dryRun plays what is left of the campaign, with its calibration if it has one.
+func (c *campaign) dryRun(ctx context.Context, plan planKind) (*dryRun, error) {
 	h := *c.header
 	h.Plan = plan
-	r := &rehearsal{timetable: timetable{ends: map[string]time.Duration{}}, campaign: &campaign{
+	r := &dryRun{schedule: schedule{ends: map[string]time.Duration{}}, campaign: &campaign{
 		Config: Config{PICS: c.PICS, Table: c.Table, Netem: c.Netem, VerdictsOnly: true},
 		suite:  c.suite, journal: &journal{Header: h, Search: c.journal.Search}, played: maps.Clone(c.played), chains: c.chains,
 		monitored: map[string][]*tester.Recording{},
@@ -62,25 +62,25 @@ func (c *campaign) rehearse(ctx context.Context, plan planKind) (*rehearsal, err
 	r.header = &r.journal.Header
 	scale := clock.Scale(h.TimeScale)
 	measured := c.setup
-	if rig.Remembers(ctx) {
-		// It must not matter which campaign came first.
+	if rig.HasCache(ctx) {
+		// A cached dry run serves other campaigns too, so it must not depend on this one's calibration.
 		measured = tester.Setup{}
 	}
 	err := tasks.Simulate(ctx, func(ctx context.Context, fake *tasks.Fake) error {
 		oneWay := max(scale.Wall(measured.Timing.RoundTrip/2), time.Microsecond)
 		model := rig.New(fake, rig.Model(c.PICS, c.Table, h.Echo), scale, func() time.Duration { return oneWay })
-		r.seatModel(ctx, model, c.Reconfigure != nil)
+		r.attachModel(ctx, model, c.Reconfigure != nil)
 		start := fake.Now()
-		venue, leave := r.bench.Reserve()
+		venue, release := r.bench.Reserve()
 		err := r.calibrate(ctx, venue)
-		if leave(); err != nil {
+		if release(); err != nil {
 			return err
 		}
 		if r.calibration = scale.Stack(fake.Now().Sub(start)); measured.Timing.Real {
 			r.setup = measured
 		}
 		r.ended = func(id string) { r.ends[id] = scale.Stack(fake.Now().Sub(r.began)) }
-		if r.conduct(ctx); r.journal.Ending.Stopped != "" {
+		if r.execute(ctx); r.journal.Ending.Stopped != "" {
 			return errors.New(r.journal.Ending.Stopped)
 		}
 		r.duration = scale.Stack(fake.Now().Sub(r.began))
@@ -94,7 +94,7 @@ func (c *campaign) rehearse(ctx context.Context, plan planKind) (*rehearsal, err
 	return r, nil
 }
 
-func (r *rehearsal) seatModel(ctx context.Context, model *rig.Rig, hasHook bool) {
+func (r *dryRun) attachModel(ctx context.Context, model *rig.Rig, hasHook bool) {
 	setup := bench.Setup{Link: model.Link(), PICS: r.PICS, TimeScale: r.header.TimeScale}
 	setup.PICS.NSAP = []byte{0x47, 0, 1}
 	reset := func(ctx context.Context, config iut.Config) error {
@@ -118,7 +118,7 @@ func (r *rehearsal) seatModel(ctx context.Context, model *rig.Rig, hasHook bool)
 	r.bench = bench.NewReal(ctx, setup, adapter)
 }
 
-// survey is what a rehearsal of every scenario shows.
+// survey is what a dry run of every scenario shows.
 type survey struct {
 	duration time.Duration
 	// chains holds how long each scenario would take with the stack to itself.
@@ -129,7 +129,7 @@ func (c *campaign) survey(ctx context.Context) (survey, error) {
 	h := *c.header
 	h.Search = 0
 	afresh := &campaign{Config: c.Config, suite: c.suite, journal: &journal{}, header: &h, played: map[string]*played{}}
-	r, err := afresh.rehearse(ctx, fullPlan)
+	r, err := afresh.dryRun(ctx, fullPlan)
 	if err != nil {
 		return survey{}, err
 	}
@@ -159,8 +159,8 @@ func length(r *tester.Recording) time.Duration {
 	return r.Entries[len(r.Entries)-1].At
 }
 
-// usage counts the trials that the rehearsal played, and the most connections that they had open at once.
-func (r *rehearsal) usage() (trials, connections int) {
+// usage counts the trials that the dry run played, and the most connections that they had open at once.
+func (r *dryRun) usage() (trials, connections int) {
 	changes, counted := map[time.Duration]int{}, map[time.Duration]bool{}
 	for id := range r.ends {
 		for _, t := range r.played[id].trials {
