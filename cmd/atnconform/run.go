@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -108,11 +109,8 @@ func (f *runFlags) run(cmd *cobra.Command) (err error) {
 	f.config.About.ToolVersion = toolVersion()
 	f.config.About.Command = commandLine(cmd, nil, "clause", "out", "resume", "strict", "verbose", "quiet",
 		"report-number", "laboratory", "client", "build")
-	if err := f.configure(); err != nil {
+	if err := f.configure(cmd); err != nil {
 		return err
-	}
-	if !cmd.Flags().Changed("search") {
-		f.config.Search = 0 // the default, which depends on the clock
 	}
 	if f.plan {
 		return f.printPlan(cmd)
@@ -150,13 +148,19 @@ func (f *runFlags) inputs(cmd *cobra.Command) []string {
 	return paths
 }
 
-func evidenceFiles(result *harness.Result) (reports.Files, error) {
-	e, err := result.Evidence()
-	files := reports.Files{captureFile: e.Capture, journalFile: e.Journal}
-	for name, text := range e.Features {
-		files[path.Join(suites.Folder, name)] = text
+func (f *runFlags) report(result *harness.Result) reports.Run {
+	return reports.Run{Campaign: result.Campaign, PICS: f.config.PICS, Table: f.config.Table, Strict: f.strict}
+}
+
+func evidenceFiles(result *harness.Result) renderer {
+	return func() (reports.Files, error) {
+		e, err := result.Evidence()
+		files := reports.Files{captureFile: e.Capture, journalFile: e.Journal}
+		for name, text := range e.Features {
+			files[path.Join(suites.Folder, name)] = text
+		}
+		return files, err
 	}
-	return files, err
 }
 
 func (f *runFlags) judge(cmd *cobra.Command, out *outFolder, saved *checkpoint) error {
@@ -172,7 +176,7 @@ func (f *runFlags) judge(cmd *cobra.Command, out *outFolder, saved *checkpoint) 
 	if err != nil {
 		return err
 	}
-	report := reports.Run{Campaign: result.Campaign, PICS: f.config.PICS, Table: f.config.Table, Strict: f.strict}
+	report := f.report(result)
 	show := func() error {
 		// Now, since the next run may take the folder while a pager holds up this one.
 		if out != nil && out.saved {
@@ -182,7 +186,7 @@ func (f *runFlags) judge(cmd *cobra.Command, out *outFolder, saved *checkpoint) 
 		}
 		return report.Print(cmd.OutOrStdout(), f.verbose)
 	}
-	err = out.deliver(show, report.Files, func() (reports.Files, error) { return evidenceFiles(result) })
+	err = out.deliver(show, report.Files, evidenceFiles(result))
 	switch {
 	case err != nil:
 		return err
@@ -212,7 +216,7 @@ func (f *runFlags) exit(result *harness.Result) error {
 	return exitFor(overall)
 }
 
-func (f *runFlags) configure() (err error) {
+func (f *runFlags) configure(cmd *cobra.Command) (err error) {
 	c := &f.config
 	switch {
 	case f.resume && f.out == "":
@@ -228,8 +232,9 @@ func (f *runFlags) configure() (err error) {
 	if c.Header, err = f.header.Header(); err != nil {
 		return err
 	}
-	if c.Search = int(f.search); c.Search == 0 {
-		c.Search = harness.NoSearch
+	// Left at 0, the harness takes the default for the stack's clock.
+	if cmd.Flags().Changed("search") {
+		c.Search = cmp.Or(int(f.search), harness.NoSearch)
 	}
 	if c.Features, err = readFeatures(f.features); err != nil {
 		return err

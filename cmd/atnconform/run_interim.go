@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -17,31 +16,20 @@ const interimFolder = "report-so-far"
 // saveInterim tells of a report that cannot be written, and lets the run go on.
 func (f *runFlags) saveInterim(result *harness.Result, say func(string)) {
 	dir := filepath.Join(f.out, interimFolder)
-	report := reports.Run{Campaign: result.Campaign, PICS: f.config.PICS, Table: f.config.Table, Strict: f.strict}
-	pages, err := report.Files()
-	evidence, evidenceErr := evidenceFiles(result)
-	if err = errors.Join(err, evidenceErr); err == nil {
-		err = replaceReport(dir, pages, evidence)
-	}
-	if err != nil {
+	if err := replaceReport(dir, f.report(result).Files, evidenceFiles(result)); err != nil {
 		say("The report so far was not written: " + err.Error())
 	} else if !f.noProgress {
 		say("The report so far is " + filepath.Join(dir, reports.HTMLFile))
 	}
 }
 
-func replaceReport(dir string, sets ...reports.Files) error {
+func replaceReport(dir string, renderers ...renderer) error {
 	folder, err := reports.OpenFolder(dir)
 	if err != nil {
 		return err
 	}
 	defer folder.Close()
-	for _, files := range sets {
-		if err := folder.Write(files); err != nil {
-			return err
-		}
-	}
-	return folder.Commit(io.Discard)
+	return commitReport(folder, io.Discard, renderers...)
 }
 
 // removeInterim takes away what the tool wrote, and leaves the folder if a user has put something into it.

@@ -94,18 +94,22 @@ func (o *outFolder) deliver(show func() error, renderers ...renderer) error {
 }
 
 func (o *outFolder) save(renderers ...renderer) error {
+	err := commitReport(o.Folder, o.cmd.ErrOrStderr(), renderers...)
+	o.saved = err == nil
+	return err
+}
+
+func commitReport(folder *reports.Folder, warnings io.Writer, renderers ...renderer) error {
 	for _, render := range renderers {
 		files, err := render()
 		if err != nil {
 			return err
 		}
-		if err := o.Write(files); err != nil {
+		if err := folder.Write(files); err != nil {
 			return err
 		}
 	}
-	err := o.Commit(o.cmd.ErrOrStderr())
-	o.saved = err == nil
-	return err
+	return folder.Commit(warnings)
 }
 
 // close adds a warning to the error of a command that has left an earlier report in place.
