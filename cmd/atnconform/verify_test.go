@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -98,7 +99,7 @@ var _ = Describe("the report of a weakened suite", func() {
 		Expect(err).NotTo(HaveOccurred())
 		defer out.Close()
 		run := reports.Run{Campaign: result.Campaign, PICS: stack.PICS, Table: pics.DefaultTable()}
-		Expect((&outFolder{Folder: out, cmd: newRunCommand()}).save(run.Files, func() (reports.Files, error) { return evidenceFiles(result) })).To(Succeed())
+		Expect((&outFolder{Folder: out, cmd: newRunCommand()}).save(run.Files, evidenceFiles(result))).To(Succeed())
 		Expect(f.read(reports.MarkdownFile)).To(And(ContainSubstring("cannot pass ATN6"), Not(ContainSubstring("conforms to"))))
 
 		got := atnconform("verify", string(f))
@@ -118,3 +119,17 @@ var _ = It("says which scenarios a later suite adds or rewords", func() {
 	Expect(added).To(ConsistOf("5.5.2.6.5.2/6"))
 	Expect(changed).To(ConsistOf("5.5.2.6.5.2/1"))
 })
+
+var _ = DescribeTable("misses a later suite's search scenario only if the run searched", func(clock string, search *verdict.Search, missed bool) {
+	first, err := suites.First()
+	Expect(err).NotTo(HaveOccurred())
+	today, err := features.Named()
+	Expect(err).NotTo(HaveOccurred())
+	added, _ := audit.Result{Suite: first, Campaign: verdict.Campaign{Setup: verdict.Setup{Clock: clock}, Search: search}}.Lacks(today)
+	Expect(slices.Contains(added, "5.5.2.6.3.1/25")).To(Equal(missed))
+},
+	Entry("by default on a virtual clock", "virtual", nil, true),
+	Entry("not with the search turned off", "virtual", &verdict.Search{}, false),
+	Entry("not by default in real time", "real", nil, false),
+	Entry("in real time with --search", "real", &verdict.Search{Effort: 5}, true),
+)

@@ -85,8 +85,7 @@ func (a *audit) checkClause(written features.Clause, stated verdict.Clause, earl
 
 // excluded reports whether a scenario's tags leave it out of the run, or may do so.
 func (a *audit) excluded(s features.Scenario) bool {
-	if s.Excluded(a.PICS) != "" || s.Has(features.VirtualClock) && a.journal.Real || s.Has(features.Reconfigure) && !a.journal.Configurable ||
-		s.Has(features.RealClock) && !a.journal.Real || s.Has(features.Search) && !a.journal.searches() {
+	if s.Excluded(a.PICS) != "" || excludedByClock(s, a.journal.Real, a.journal.searches()) || s.Has(features.Reconfigure) && !a.journal.Configurable {
 		return true
 	}
 	i := slices.IndexFunc(s.Tags, func(t features.Tag) bool { return !t.Known() })
@@ -94,6 +93,11 @@ func (a *audit) excluded(s features.Scenario) bool {
 		a.unread(string(s.Tags[i]))
 	}
 	return i >= 0
+}
+
+// excludedByClock reports whether a scenario needs the other clock, or a search that the run does not make.
+func excludedByClock(s features.Scenario, realTime, searches bool) bool {
+	return s.Has(features.VirtualClock) && realTime || s.Has(features.RealClock) && !realTime || s.Has(features.Search) && !searches
 }
 
 // Lacks lists the scenarios of a suite that would apply to this run, and that the report's suite lacks or has otherwise.
@@ -105,11 +109,15 @@ func (r Result) Lacks(suite features.Suite) (added, changed []string) {
 	}) {
 		return nil, nil
 	}
-	played := r.Suite.Scenarios()
+	played, realTime := r.Suite.Scenarios(), r.Campaign.Setup.Clock != "virtual"
+	// A report whose suite had no search would have the default one today.
+	searches := !realTime
+	if r.Campaign.Search != nil {
+		searches = r.Campaign.Search.Effort > 0
+	}
 	for _, s := range selected.Scenarios() {
 		switch i := slices.IndexFunc(played, func(p features.Scenario) bool { return p.ID == s.ID }); {
-		case s.Excluded(r.PICS) != "" || (s.Has(features.VirtualClock) || s.Has(features.Search)) && r.Campaign.Setup.Clock != "virtual":
-		case s.Has(features.RealClock) && r.Campaign.Setup.Clock == "virtual":
+		case s.Excluded(r.PICS) != "" || excludedByClock(s, realTime, searches):
 		case i < 0 || played[i].Excluded(r.PICS) != "":
 			added = append(added, s.ID)
 		case !slices.EqualFunc(s.Steps, played[i].Steps, func(a, b verdict.Step) bool { return a.Text == b.Text }):
