@@ -107,7 +107,7 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
 
   Rule: T1 can leave its lower bound
 
-    @id-20 @virtual-clock @if-observable
+    @id-20 @if-observable
     Scenario: T1 leaves its lower bound when round trips grow
       Otherwise the stack keeps T1 at its lower bound when round trips grow.
       Given twin connections A, B and C, opened by either end
@@ -128,6 +128,19 @@ Feature: 5.5.2.6.3.1 Every valid sample gives a new T1
       And the tester acknowledges 24 DTs in turn, each after 10% of the lower bound
       And a scout finds the value T that T1 now has
       And the tester acknowledges 2 DTs in turn, each after 97% of T (A, B) or 70% of T (C)
+      And on B, the tester acknowledges 30 DTs in turn, each after 97% of T
+      And a probe measures T1
+      Then T1 has moved from T
+
+    @id-27 @real-clock @fallback @reconfigure @configurable @if-observable
+    Scenario: T1 leaves a lower bound that jitter would hide, once that is raised
+      Otherwise the stack keeps T1 at its lower bound when round trips grow.
+      Given the IUT is configured with bounds 10% and 40% of the way from its lower bound to its upper bound
+      And twin connections A and B, opened by either end
+      When the tester acknowledges it after 2% of the lower bound
+      And the tester acknowledges 24 DTs in turn, each after 2% of the lower bound
+      And a scout finds the value T that T1 now has
+      And the tester acknowledges 2 DTs in turn, each after 97% of T
       And on B, the tester acknowledges 30 DTs in turn, each after 97% of T
       And a probe measures T1
       Then T1 has moved from T

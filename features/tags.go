@@ -38,8 +38,10 @@ const (
 	// Class4 marks a scenario that is written in the phrases of the class 4 suite.
 	Class4 Tag = "@class4"
 
-	shall  Tag = "@shall"
-	should Tag = "@should"
+	// fallback marks a scenario that any real-time plan but the full one leaves out, once another has decided its test purpose.
+	fallback Tag = "@fallback"
+	shall    Tag = "@shall"
+	should   Tag = "@should"
 )
 
 type need struct {
@@ -112,7 +114,7 @@ func tagsOf(pickle *messages.Pickle) (tags []Tag) {
 // Known reports whether the tag has a meaning in this version.
 func (t Tag) Known() bool {
 	_, needed := needs[t]
-	return needed || slices.Contains([]Tag{IfObservable, Last, VirtualClock, Reconfigure, Search, Class4, RealClock, IfTime, ShortDelays, shall, should}, t)
+	return needed || slices.Contains([]Tag{IfObservable, Last, VirtualClock, Reconfigure, Search, Class4, RealClock, IfTime, ShortDelays, fallback, shall, should}, t)
 }
 
 func (s Suite) checkTags() error {
@@ -130,6 +132,11 @@ func (s Suite) checkTags() error {
 
 // Has reports whether the scenario carries a tag.
 func (s Scenario) Has(tag Tag) bool { return slices.Contains(s.Tags, tag) }
+
+// Optional reports whether a real-time plan, short or not, may leave the scenario out once another has decided its test purpose.
+func (s Scenario) Optional(shortPlan bool) bool {
+	return s.Purpose != "" && (s.Has(fallback) || shortPlan && s.Has(IfTime))
+}
 
 // Excluded says why a PICS leaves the scenario out, and is empty if it selects it.
 func (s Scenario) Excluded(p pics.PICS) string {

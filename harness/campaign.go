@@ -39,6 +39,7 @@ type campaign struct {
 	deadline time.Time
 	failed   atomic.Bool
 	venues   map[string]tester.Venue
+	trialLog trialLog
 	// ended, if set, is told of each scenario that has been played.
 	ended func(id string)
 	// silence is nil if the stack answered the first trial of the calibration.

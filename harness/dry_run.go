@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 	"time"
 
 	"github.com/atnconform/atnconform/harness/bench"
@@ -22,12 +21,6 @@ type dryRun struct {
 	schedule
 	calibration      time.Duration
 	reconfigurations int
-}
-
-// schedule says when a dry run and each of its scenarios ended, in the stack's time from the end of the calibration.
-type schedule struct {
-	duration time.Duration
-	ends     map[string]time.Duration
 }
 
 // makeForecast chooses the plan and times it. Where no model gets through the campaign, there is no forecast and every scenario is played.
@@ -84,6 +77,7 @@ func (c *campaign) dryRun(ctx context.Context, plan planKind) (*dryRun, error) {
 			return errors.New(r.journal.Ending.Stopped)
 		}
 		r.duration = scale.Stack(fake.Now().Sub(r.began))
+		r.scheduleTrials(scale)
 		return nil
 	})
 	if ctx.Err() != nil {
@@ -140,11 +134,16 @@ func (c *campaign) survey(ctx context.Context) (survey, error) {
 	return s, nil
 }
 
-// chain adds up the trials that wait for each other. Twins do not, and their scripts have one length.
+// sideBySide reports whether a trial is a twin of the one before it. Twins have scripts of one length.
+func sideBySide(trials []*tester.Result, i int) bool {
+	return i > 0 && len(trials[i].Trial.Script) == len(trials[i-1].Trial.Script)
+}
+
+// chain adds up the trials that wait for each other, which twins do not.
 func chain(trials []*tester.Result) (sum time.Duration) {
 	var longest time.Duration
 	for i, r := range trials {
-		if i > 0 && len(r.Trial.Script) != len(trials[i-1].Trial.Script) {
+		if !sideBySide(trials, i) {
 			sum, longest = sum+longest, 0
 		}
 		longest = max(longest, length(r.Recording))
@@ -157,24 +156,4 @@ func length(r *tester.Recording) time.Duration {
 		return 0
 	}
 	return r.Entries[len(r.Entries)-1].At
-}
-
-// usage counts the trials that the dry run played, and the most connections that they had open at once.
-func (r *dryRun) usage() (trials, connections int) {
-	changes, counted := map[time.Duration]int{}, map[time.Duration]bool{}
-	for id := range r.ends {
-		for _, t := range r.played[id].trials {
-			if start := t.Recording.Seat.Start; !counted[start] {
-				counted[start] = true
-				changes[start] += t.Trial.Connections()
-				changes[start+length(t.Recording)] -= t.Trial.Connections()
-			}
-		}
-	}
-	open := 0
-	for _, at := range slices.Sorted(maps.Keys(changes)) {
-		open += changes[at]
-		connections = max(connections, open)
-	}
-	return len(counted), connections
 }

@@ -72,7 +72,7 @@ func Plan(ctx context.Context, config Config) (*Forecast, error) {
 		return nil, err
 	}
 	f := &Forecast{Duration: r.calibration + r.duration, Reconfigurations: r.reconfigurations}
-	f.Trials, f.Connections = r.usage()
+	f.Trials, f.Connections = len(r.timeline), r.mostConnections()
 	for _, s := range c.suite.Scenarios() {
 		planned := PlannedScenario{ID: s.ID, Title: s.Title, End: r.calibration + r.ends[s.ID], Kept: c.played[s.ID] != nil}
 		switch {
@@ -123,8 +123,9 @@ func (c *campaign) siblings(s features.Scenario) []features.Scenario {
 
 // optional reports whether the plan plays a scenario only if the others leave its test purpose undecided.
 func (c *campaign) optional(s features.Scenario) bool {
-	return c.header.Plan == shortPlan && s.Has(features.IfTime) && s.Purpose != "" && slices.ContainsFunc(c.siblings(s), func(other features.Scenario) bool {
-		return other.Purpose == s.Purpose && !other.Has(features.IfTime) && c.excluded(other) == ""
+	short := c.header.Plan == shortPlan
+	return (short || c.header.Plan == usualPlan) && s.Optional(short) && slices.ContainsFunc(c.siblings(s), func(other features.Scenario) bool {
+		return other.Purpose == s.Purpose && !other.Optional(short) && c.excluded(other) == ""
 	})
 }
 
@@ -147,6 +148,8 @@ func (c *campaign) omitted(s features.Scenario) (verdict.Verdict, string) {
 		}
 	}
 	switch {
+	case decider != "" && c.optional(s) && !s.Has(features.IfTime):
+		return verdict.NotApplicable, "it is only a fallback, and " + decider + " decides its test purpose"
 	case decider != "" && c.optional(s):
 		return verdict.NotApplicable, "the short plan leaves it out, and " + decider + " decides its test purpose"
 	case breach != "":
@@ -163,7 +166,7 @@ func (c *campaign) planNotes() (notes []string) {
 	if c.header.Plan == "" {
 		return nil
 	}
-	var tooLong, shortened []string
+	var tooLong, fallbacks, shortened []string
 	omitted := map[verdict.Verdict][]string{}
 	for _, s := range c.suite.Scenarios() {
 		switch v, why := c.omitted(s); {
@@ -171,6 +174,8 @@ func (c *campaign) planNotes() (notes []string) {
 		case s.Has(features.VirtualClock):
 			tooLong = append(tooLong, s.ID)
 		case c.excluded(s) != "":
+		case v == verdict.NotApplicable && !s.Has(features.IfTime):
+			fallbacks = append(fallbacks, s.ID)
 		case why != "":
 			omitted[v] = append(omitted[v], s.ID)
 		case s.Has(features.ShortDelays) && c.played[s.ID] != nil:
@@ -183,6 +188,7 @@ func (c *campaign) planNotes() (notes []string) {
 	}{
 		{tooLong, " that would take too long in real time did not run"},
 		{omitted[verdict.NotApplicable], " did not run, since the stack holds few connections and others decided the same test purposes. --full plays them"},
+		{fallbacks, " did not run, since no fallback was needed to decide a test purpose"},
 		{omitted[verdict.Inconclusive], " did not run, since another had shown that the clause is not met. --full plays them"},
 		{shortened, " had the shorter delays of real time: a share of the initial T1 may have been one of a shorter span"},
 	} {

@@ -1,8 +1,6 @@
 package harness
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -25,11 +23,11 @@ func (c *campaign) report(breach string) {
 	if c.Progress == nil {
 		return
 	}
-	left := len(slices.DeleteFunc(c.pending(), func(s features.Scenario) bool { return c.optional(s) && c.venues[s.ID] == nil }))
+	left := len(slices.DeleteFunc(c.unfinished(), func(s features.Scenario) bool { return c.optional(s) && c.venues[s.ID] == nil }))
 	p := Progress{Done: len(c.played), Failed: c.failures(), Total: len(c.played) + left, Breach: breach}
 	now := c.clock.Now()
 	if c.forecast != nil {
-		p.End = now.Add(c.timeLeft(now.Sub(c.began)))
+		p.End = now.Add(c.timeLeft(now))
 	} else if c.live > 0 {
 		p.End = now.Add(now.Sub(c.began) * time.Duration(left) / time.Duration(c.live))
 	}
@@ -41,24 +39,6 @@ func (c *campaign) report(breach string) {
 		p.End = c.deadline
 	}
 	c.Progress(p)
-}
-
-// timeLeft is the part of the dry run that went to the scenarios which are left, at the pace that this run has kept to it.
-func (c *campaign) timeLeft(elapsed time.Duration) time.Duration {
-	scale, ends := c.setup.Timing.Scale, c.forecast.ends
-	pending := c.pending()
-	var reached, before time.Duration
-	for _, id := range slices.SortedFunc(maps.Keys(ends), func(a, b string) int { return cmp.Or(cmp.Compare(ends[a], ends[b]), cmp.Compare(a, b)) }) {
-		if !slices.ContainsFunc(pending, func(s features.Scenario) bool { return s.ID == id }) {
-			reached += ends[id] - before
-		}
-		before = ends[id]
-	}
-	whole := scale.Wall(c.forecast.duration)
-	reached = scale.Wall(reached)
-	// The first few scenarios say little of the pace.
-	doubt := whole/2 + 1
-	return time.Duration(float64(whole-reached) * float64(elapsed+doubt) / float64(reached+doubt))
 }
 
 func (c *campaign) failures() (failed int) {

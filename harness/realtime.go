@@ -73,7 +73,7 @@ func (c *campaign) playTogether(ctx context.Context, stop context.CancelCauseFun
 		s := scenarios[i]
 		err := tasks.Sleep(ctx, start.Add(c.startDelay(s, i, len(scenarios))))
 		if err == nil {
-			err = c.playLive(ctx, s, c.venues[s.ID])
+			err = c.playLive(ctx, s, loggedVenue{c.venues[s.ID], &c.trialLog, s.ID})
 		}
 		if err != nil && !errors.Is(err, errClauseDecided) && !errors.Is(err, errOverdue) {
 			stop(err)

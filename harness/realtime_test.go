@@ -113,14 +113,13 @@ func (s *simulation) plan() *Forecast {
 	return forecast
 }
 
-// expectForecasts holds the plan, and the time left until the last third, to within a quarter, or within what one repeated scenario costs.
+// expectForecasts holds the plan and the time left to within a quarter, or within two upper bounds of T1, which a scenario can cost that a stall repeats.
 func (s *simulation) expectForecasts(planned *Forecast) {
 	GinkgoHelper()
 	Expect(planned.Duration).To(BeNumerically("~", s.took, s.took/4))
 	for _, f := range s.forecasts {
-		if left := s.took - f[0]; left > s.took/3 {
-			Expect(f[1]-f[0]).To(BeNumerically("~", left, max(left/4, s.took/10)), "after %v", f[0])
-		}
+		left := s.took - f[0]
+		Expect(f[1]-f[0]).To(BeNumerically("~", left, max(left/4, 2*s.PICS.Timers.T1Max)), "after %v", f[0])
 	}
 }
 
@@ -186,8 +185,8 @@ var _ = Describe("a real-time campaign", func() {
 		}
 		for _, c := range result.Campaign.Clauses {
 			for _, purpose := range c.Purposes {
-				// The only scenario of each of these needs a virtual clock.
-				if purpose.Title != "T1 can leave its upper bound" && purpose.Title != "T1 can leave its lower bound" &&
+				// The only scenario of this one needs a virtual clock.
+				if purpose.Title != "T1 can leave its upper bound" &&
 					slices.ContainsFunc(planned.Scenarios, func(p PlannedScenario) bool { return slices.Contains(purpose.Scenarios, p.ID) }) {
 					Expect(purpose.Verdict).To(Equal(verdict.Pass), purpose.Title)
 				}

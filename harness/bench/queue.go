@@ -27,6 +27,8 @@ type queue struct {
 	waiting []*request
 	config  iut.Config
 	holders int
+	// exclusive has the stack to itself, between its trials too. Otherwise each of them would wait for other trials to end.
+	exclusive *client
 	// scripts holds the recording of each script that has been played, and nil while it is being played.
 	scripts map[string]*tester.Recording
 }
@@ -107,17 +109,30 @@ func (q *queue) serve(t *request, blocked *bool) bool {
 		t.recording = recording
 		return recording != nil
 	}
+	if q.exclusive != nil && q.exclusive != t.client {
+		return false
+	}
 	if *blocked = *blocked || t.need.connections > q.free.connections || t.need.references > q.free.references; *blocked {
 		return false
 	}
 	q.free = capacity{q.free.connections - t.need.connections, q.free.references - t.need.references}
+	if t.Alone {
+		q.exclusive = t.client
+	}
 	if t.Script != "" {
 		q.scripts[t.Script] = nil
 	}
 	return true
 }
 
+func (q *queue) endExclusive(p *client) {
+	if q.exclusive == p {
+		q.exclusive = nil
+	}
+}
+
 func (q *queue) releaseConfig(p *client) {
+	q.endExclusive(p)
 	if p.holding {
 		p.holding, q.holders = false, q.holders-1
 	}
@@ -133,6 +148,8 @@ func (q *queue) wait(ctx context.Context, p *client, booking tester.Booking) (*r
 	q.change(func() {
 		if booking.Config != q.config {
 			q.releaseConfig(p)
+		} else if !booking.Alone {
+			q.endExclusive(p)
 		}
 		behind := sort.Search(len(q.waiting), func(i int) bool {
 			return cmp.Or(t.Urgency-q.waiting[i].Urgency, q.waiting[i].rank-t.rank) > 0

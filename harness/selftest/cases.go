@@ -69,7 +69,7 @@ func Cases(seed uint64, everyTick bool) []Case {
 			}
 		}
 	}
-	for _, name := range slices.Concat([]string{""}, ticks, lawful, plantedFaults()) {
+	for _, name := range slices.Concat([]string{""}, ticks, lawful, plantedFaults(), needFallback) {
 		cases = append(cases, Case{Stack: name, Seed: seedFor(name, seed), RealTime: true})
 	}
 	return cases

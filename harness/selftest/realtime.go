@@ -26,9 +26,12 @@ const coarseTick = time.Second
 
 // virtualOnly lists the faults that the real-time plan is known to miss, at least at times. docs/real-time.md has the same list.
 var virtualOnly = []string{
-	"no-sample-after-16th", "t1-stuck-at-floor", "off-nominal-w", "times-from-handover", "shared-backoff",
+	"no-sample-after-16th", "off-nominal-w", "times-from-handover", "shared-backoff",
 	"clock-wraps", "sample-overflows", "six-send-times", "no-sample-across-wrap", "lower-bound-only-rises", "no-sample-outlier-on-ground",
 }
+
+// needFallback lists stacks whose fault only a scenario tagged @fallback can show.
+var needFallback = []string{"t1-stuck-at-floor+ground-ground+tick-100ms-late"}
 
 func (c Case) tooCoarse(stack variants.Stack) bool {
 	return c.RealTime && stack.PICS.Timers.Granularity >= coarseTick

@@ -32,8 +32,8 @@ func (a *audit) dispensable(written features.Scenario, said verdict.Verdict) boo
 			decided = decided || (breach || played && s.Verdict == verdict.Pass) && a.purposeOf(s.ID) == written.Purpose
 		}
 	}
-	spare := a.journal.Plan == shortPlan && written.Has(features.IfTime) && written.Purpose != ""
-	return said == verdict.NotApplicable && spare && decided || said == verdict.Inconclusive && breached
+	optional := written.Optional(a.journal.Plan == shortPlan)
+	return said == verdict.NotApplicable && optional && decided || said == verdict.Inconclusive && breached
 }
 
 func (a *audit) purposeOf(id string) string {

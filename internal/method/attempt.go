@@ -22,8 +22,8 @@ type observed struct {
 	retries int
 	// fullDelays says that short delays have shown nothing.
 	fullDelays bool
-	// differedSlightly says that twins have differed slightly once in this attempt.
-	differedSlightly bool
+	// differedSlightly lists the measurements in which twins have differed slightly in this attempt.
+	differedSlightly []measurement
 }
 
 // Attempt is one attempt at a scenario.

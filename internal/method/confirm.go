@@ -20,7 +20,8 @@ const (
 // Where trials queue, those that confirm a breach go first, and those of a scenario that struggles to measure anything go last.
 const confirming, postponed = 1, -1
 
-// postpone spares a scenario with two connections. It may struggle because they disturb each other, which slows all others until it is shown.
+// postpone puts the scenario's trials last in the queue, unless it has two connections. Those may disturb
+// each other, a fault that slows every other scenario until it has been shown.
 func (c *testCase) postpone() {
 	if c.Tester.Urgency != confirming && !c.scenario.Has(features.TwoConnections) {
 		c.Tester.Urgency = postponed
@@ -30,10 +31,11 @@ func (c *testCase) postpone() {
 // arrange says how the trials of an attempt meet those of other scenarios, and reports whether they have the stack to themselves.
 func (c *testCase) arrange(attempt, breaches, doubts int, varied bool) (alone bool) {
 	deciding, sharing := breaches >= breachesToFail-1, c.scenario.Has(features.TwoConnections)
-	// Side by side, twins would share whatever their connections share, and so come out equal.
-	c.Tester.InTurn = deciding || sharing
-	// Other scenarios' connections may have caused the breaches. To hold all up for a deviation takes a sign of that.
+	// Other scenarios' connections may have caused the breaches. A deviation holds them all up only if its measurements varied, which is a sign of that.
 	c.Tester.Alone = deciding && (c.scenario.Level == verdict.Shall || varied) || attempt > 1 && sharing
+	// Side by side, twins would share whatever their connections share, and so come out equal.
+	c.Tester.InTurn = c.Tester.Alone || sharing
+	c.provisional, c.repeating = breaches == 0, breaches > 0 && !deciding
 	if breaches > 0 {
 		c.Tester.Urgency = confirming
 	} else if doubts > 0 {
@@ -47,7 +49,7 @@ func (c *testCase) confirmed() (Outcome, error) {
 	var passes, breaches, doubts, rough int
 	var repeats repetition
 	for attempt := 1; ; attempt++ {
-		c.provisional, c.observed.differedSlightly = breaches == 0, false
+		c.observed.differedSlightly = nil
 		alone := c.arrange(attempt, breaches, doubts, repeats.varied)
 		before := len(c.Tester.Results)
 		outcome, err := c.attempt()

@@ -102,6 +102,10 @@ func (a *Attempt) Moved(from Quantity, laterTrips int) error {
 			return a.differed(f, found.spread(), base)
 		}
 	}
+	if a.tooShortToLift(found) {
+		a.report(f, inconclusive, "no round trip could safely come close enough to the lower bound to be sure of lifting T1 from it")
+		return nil
+	}
 	// Several round trips that pull one way move T1 further than one, up to a point.
 	const mostTelling = 4
 	trips := min(max((len(a.twins[0].Script)-len(a.scouted.Script))/2, 1), mostTelling)
@@ -176,6 +180,9 @@ func (a *Attempt) atUndeclaredBound() (bool, error) {
 		if held, err := a.supportAt(t1); err != nil || held == byBound {
 			return err == nil, err
 		}
+	}
+	if a.repeating {
+		return false, nil
 	}
 	twice := tester.Probe{Enough: func(seen []tester.Interval) bool { return len(seen) == 2 }}
 	results, err := a.run(continued(beforeProbe(a.probed)[0], "back-off alone", twice))

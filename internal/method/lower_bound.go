@@ -66,7 +66,6 @@ func (a *Attempt) supportAt(value time.Duration) (support, error) {
 		return unknownSupport, nil
 	}
 	const name = "search for the lower bound"
-	a.shareStack()
 	ackTime := a.probed[0].AckTime
 	handshake := short
 	if near(value, a.initial(), a.timing().Interval(value)) {

@@ -49,7 +49,7 @@ func (a *Attempt) untilSampleDecides(twins []tester.Trial, found probes) (probes
 func (a *Attempt) steadyPath(name string) (steady tester.Trial, usual time.Duration) {
 	const trips = 12
 	usual = min(max(scale(a.lower(), 1.2), a.upper()/12), a.upper()/4)
-	return a.fresh(name, usual, usual, a.roundTrips(trips, usual)...), usual
+	return a.sharedOpener(a.fresh(name, usual, usual, a.roundTrips(trips, usual)...)), usual
 }
 
 // selectsSamples reports whether the stack may have a filter such as a peak or a median: there
@@ -117,10 +117,10 @@ func (a *Attempt) ignoresOutliers() (bool, error) {
 
 // allowForMemory is for twins whose probes do not differ. Where a step asks for a difference at once, only a median is given more time.
 func (a *Attempt) allowForMemory(twins []tester.Trial, found probes, atOnce bool) (probes, error) {
-	if a.provisional {
+	if a.repeating {
 		return found, nil
 	}
-	a.shareStack()
+	a.Tester.Urgency = confirming
 	hasMemory := a.selectsSamples
 	if atOnce {
 		hasMemory = a.ignoresOutliers

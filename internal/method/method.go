@@ -62,6 +62,8 @@ type testCase struct {
 	observed    observed
 	// provisional says that a breach will be played again, so the long search for another cause can wait.
 	provisional bool
+	// repeating says that the attempt neither finds a breach first nor decides it, so a search for another cause that those two make is left out.
+	repeating bool
 }
 
 // attempt plays the scenario, and starts it again if the stack shows that the script was planned on a wrong figure.
@@ -69,7 +71,7 @@ func (c *testCase) attempt() (Outcome, error) {
 	if c.scenario.Has(features.Class4) {
 		return c.attemptClass4()
 	}
-	for alone, inTurn := c.Tester.Alone, c.Tester.InTurn; ; c.Tester.Alone, c.Tester.InTurn = alone, inTurn {
+	for {
 		a := newAttempt(c)
 		if err := a.runSteps(); err != nil {
 			return Outcome{}, err

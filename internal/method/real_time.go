@@ -3,10 +3,12 @@ package method
 import (
 	"fmt"
 	"hash/fnv"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/atnconform/atnconform/features"
+	"github.com/atnconform/atnconform/harness/tester"
 )
 
 // shortened turns a share of the initial T1 into that share of a shorter span, where a real-time scenario
@@ -33,6 +35,16 @@ func (a *Attempt) openerDraw() uint64 {
 	return a.Tester.Random("opener")
 }
 
+// sharedOpener has the tester open a trial that asks what kind the estimator is, so that all real-time scenarios share one such trial.
+// Once it has seen a breach, a scenario asks in its own role.
+func (a *Attempt) sharedOpener(trial tester.Trial) tester.Trial {
+	if open, opens := trial.Script[0].(tester.Open); opens && a.Tester.Timing.Real && a.provisional && a.Tester.PICS.Responder {
+		open.Role = tester.Responder
+		trial.Script[0] = open
+	}
+	return trial
+}
+
 // stallMargin is how many tolerances a stall that nobody saw may add to a real-time measurement.
 const stallMargin = 8
 
@@ -52,15 +64,27 @@ func (a *Attempt) differed(f finding, difference, sample time.Duration) error {
 	return nil
 }
 
+// measurement identifies a check, and the numbers with which the scenario was played.
+type measurement struct {
+	step, retries int
+	fullDelays    bool
+}
+
+// playAgainOnce restarts the attempt, unless the same measurement has differed slightly before.
 func (a *Attempt) playAgainOnce() error {
-	if a.observed.differedSlightly {
+	this := measurement{a.step, a.observed.retries, a.observed.fullDelays}
+	if slices.Contains(a.observed.differedSlightly, this) {
 		return nil
 	}
-	a.restart, a.observed.differedSlightly = "the probes differed slightly, as after a stall, so the scenario was played again", true
+	a.observed.differedSlightly = append(a.observed.differedSlightly, this)
+	a.restart = "the probes differed slightly, as after a stall, so the scenario was played again"
 	return errRestart
 }
 
-// shareStack comes before a long search for another cause, which would keep every other scenario waiting.
-func (a *Attempt) shareStack() {
-	a.Tester.Alone, a.Tester.InTurn = false, a.scenario.Has(features.TwoConnections)
+// tooShortToLift reports whether T1 may lawfully have stayed at its lower bound. A real-time round trip keeps a safety margin
+// from T1, and T1 must then rise by a tolerance. If those two are a large part of the bound, a lawful estimator need not get there.
+func (a *Attempt) tooShortToLift(found probes) bool {
+	const largestPart = 8
+	t1 := found.least()
+	return a.Tester.Timing.Real && a.atLower(found) && t1-a.within(t1, t1)+a.timing().Resolution() > t1/largestPart
 }

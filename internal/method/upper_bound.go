@@ -26,7 +26,6 @@ func (a *Attempt) findUpperBound() (upperBoundSeen, error) {
 	if a.upperBoundSeen != nil {
 		return *a.upperBoundSeen, nil
 	}
-	a.shareStack()
 	var top upperBoundSeen
 	level := false
 	trial := a.fresh(name, a.upper()/4, scale(a.initial(), 0.3))
@@ -135,7 +134,7 @@ func (a *Attempt) StopsAt(name Quantity) error {
 	if err != nil {
 		return err
 	}
-	if seen < bound-f.tolerance {
+	if seen < bound-f.tolerance && !a.repeating {
 		// The back-off may be what falls short, not the bound.
 		top, err := a.findUpperBound()
 		if err != nil {
