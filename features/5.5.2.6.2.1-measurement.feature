@@ -135,6 +135,21 @@ Feature: 5.5.2.6.2.1 Round trips are measured
       And a probe measures T1
       Then the probes differ, at once or after 2 more round trips
 
+    @id-30 @if-observable @virtual-clock @two-dts
+    Scenario: When newer DTs left does not matter to the oldest of a long flight
+      Otherwise the stack times the oldest of many outstanding DTs from the transmission of another.
+      Given twin connections A, B and C, opened by either end
+      And 40 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+      And a control shows that a round trip still tells on T1 after the next one
+      When the IUT sends a DT
+      And the IUT sends another DT after 3% of T (A), 30% of T (B) or 55% of T (C)
+      And the IUT sends 7 DTs together
+      And the tester acknowledges the older DT after 60% of T
+      And the IUT sends a DT
+      And the tester acknowledges them all after 10% of T
+      And a probe measures T1
+      Then the probes are equal
+
   Rule: An AK is timed whatever credit it grants
 
     @id-19 @if-observable

@@ -79,6 +79,16 @@ Feature: 5.5.2.6.2.2 A cumulative acknowledgement times the newest TPDU
         | id | opener |
         | 4  | tester |
 
+    @id-9 @if-observable @virtual-clock @two-dts
+    Scenario: The newer DT gives the sample when the sequence numbers wrap between the two
+      Otherwise the stack takes no sample from an AK for DTs on both sides of the wrap of their numbers.
+      Given twin connections A, B and C, opened by either end
+      And exactly 128 round trips bring T1 to a value T between 150% of the lower bound and 60% of the upper bound
+      When the IUT sends two DTs together
+      And the tester acknowledges both after 5% of T (A), 45% of T (B) or 90% of T (C)
+      And a probe measures T1
+      Then the probes differ, at once or after 2 more round trips
+
     @id-7 @two-dts
     Scenario: A newer DT that the AK does not cover is not the one timed
       Otherwise the stack times a partial AK from a newer DT that it does not cover.

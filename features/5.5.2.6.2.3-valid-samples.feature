@@ -57,6 +57,15 @@ Feature: 5.5.2.6.2.3 A round trip that ends in time is a valid sample
       And a probe measures T1
       Then T1 has moved from T, at once or after 2 more round trips
 
+    @id-13 @slow-tick @virtual-clock
+    Scenario: Round trips that are shorter than a tick are valid samples
+      Otherwise the stack takes no sample from a round trip that ends within one tick of its clock.
+      Given a connection opened by either end
+      And 1 round trip brings T1 to a value T between 300% of the lower bound and 60% of the upper bound
+      When the tester acknowledges 16 DTs in turn, each at once
+      And a probe measures T1
+      Then T1 has moved from T, at once or after 2 more round trips
+
   Rule: A sudden long round trip is valid
 
     @id-6 @if-observable

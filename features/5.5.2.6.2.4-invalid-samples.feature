@@ -150,6 +150,19 @@ Feature: 5.5.2.6.2.4 The round trip of a retransmitted TPDU is not a sample
       And a probe measures T1
       Then the probes are equal
 
+    @id-19 @if-observable @virtual-clock @two-dts
+    Scenario: The AK of a resent DT has no part in the sample of one that left just before the timeout
+      Otherwise the stack lets the time at which a resent DT is acknowledged enter a sample.
+      Given twin connections A and B, opened by either end
+      And 4 round trips bring T1 to a value T between 150% of the lower bound and 40% of the upper bound
+      And a control shows that a round trip moves T1
+      When the IUT sends two DTs, 90% of T apart
+      And the link drops it once
+      And the tester acknowledges the older DT after 5% of T (A) or 65% of T (B)
+      And the tester acknowledges the newer DT after 85% of T
+      And a probe measures T1
+      Then the probes are equal
+
     @id-17 @if-observable @two-dts
     Scenario: A resent DT gives no sample though a fresh one has left after it
       Otherwise the stack takes a sample from a resent DT once a fresh one has left after it.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	messages "github.com/cucumber/messages/go/v34"
 
@@ -95,6 +96,8 @@ var needs = map[Tag]need{
 		"the PICS allows fewer than four transmissions"},
 	"@coarse-tick": {func(p pics.PICS) bool { return 2*p.Timers.Granularity >= p.Timers.T1Min },
 		"the lower bound of the PICS is more than two ticks"},
+	"@slow-tick": {func(p pics.PICS) bool { return p.Timers.Granularity >= 100*time.Millisecond },
+		"the tick of the PICS is less than 100 ms"},
 	"@capped-handshake": {func(p pics.PICS) bool { return 2*p.Timers.T1Initial > p.Timers.T1Max },
 		"the initial T1 of the PICS is far from its upper bound"},
 }

@@ -51,7 +51,7 @@ func PrintSelftest(w io.Writer, r *selftest.Result) error {
 		blocks = append(blocks, page.Text("No fault fails "+strings.Join(r.Toothless, ", ")))
 	}
 	banner := page.Banner{Verdict: verdict.Pass, Headline: "The suite tells these stacks apart", Detail: fmt.Sprintf(
-		"Faulty stacks: %d caught, %d missed, %d inconclusive, %d hidden by their tick, estimator or real clock. Lawful stacks: %d, of which %d inconclusive. False accusations: %d.",
+		"Faulty stacks: %d caught, %d missed, %d inconclusive, %d beyond what their tick or a real clock can show. Lawful stacks: %d, of which %d inconclusive. False accusations: %d.",
 		faulty-missed-unseen-undecided, missed, undecided, unseen, len(r.Rows)-faulty, doubted, wronged)}
 	if !r.Sound() {
 		banner.Verdict, banner.Headline = verdict.Fail, "The suite does not tell these stacks apart"
@@ -83,7 +83,7 @@ func selftestMatrix(r *selftest.Result) string {
 		case row.Unseen && row.RealTime:
 			out.WriteString("  (needs a virtual clock)")
 		case row.Unseen:
-			out.WriteString("  (hidden by the tick or the estimator)")
+			out.WriteString("  (on the wire it is like a lawful stack)")
 		}
 		out.WriteByte('\n')
 	}

@@ -42,13 +42,17 @@ func connectionPhrases(p phrases, a *method.Attempt) {
 }
 
 func scoutPhrases(p phrases, a *method.Attempt) {
-	p.Step(p.phrase(scouting, `(\d+) round trips? brings? T1 to a value T between (.+) and (.+)`,
-		"Completes the handshake, and searches for round trips that leave T1 in that range. It adds more if need be"), func(trips int, from, to string) error {
+	p.Step(p.phrase(scouting, `(exactly )?(\d+) round trips? brings? T1 to a value T between (.+) and (.+)`,
+		"Completes the handshake, and searches for round trips that leave T1 in that range. It adds more if need be, unless the number is exact"), func(exactly string, trips int, from, to string) error {
 		low, err := parseQuantity(from)
 		if err != nil {
 			return err
 		}
-		return withQuantity(func(high method.Quantity) error { return a.Settle(trips, low, high) })(to)
+		settle := a.Settle
+		if exactly != "" {
+			settle = a.SettleExactly
+		}
+		return withQuantity(func(high method.Quantity) error { return settle(trips, low, high) })(to)
 	})
 	p.Step(p.phrase(scouting, `a scout finds the value T that T1 now has`,
 		"Probes a copy of the script so far"), a.Scout)

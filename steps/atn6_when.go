@@ -15,6 +15,8 @@ func exchangePhrases(p phrases, a *method.Attempt) {
 		"Hands it a TSDU, and waits for the first copy"), func(on, tpdu string) { a.AddTo(parseTwins(on), tester.Send{TPDU: tpdus[tpdu]}) })
 	p.Step(p.phrase(scripting, `the IUT sends two DTs together`,
 		"Both stay outstanding"), func() { a.Add(tester.Send{TPDU: osi.DT}, tester.Send{TPDU: osi.DT}) })
+	p.Step(p.phrase(scripting, `the IUT sends (\d+) DTs together`,
+		"All stay outstanding"), a.SendTogether)
 	p.Step(p.phrase(scripting, `the IUT sends two DTs, (.+) apart`,
 		"The newer one leaves at the same time in every twin"), withTimes(a.SendTwo))
 	p.Step(p.phrase(scripting, `the IUT sends another DT after (.+)`,
@@ -29,7 +31,7 @@ func exchangePhrases(p phrases, a *method.Attempt) {
 		"Sends an AK that covers nothing new"), func(credit int, after string) error {
 		return withQuantity(func(q method.Quantity) error { return a.RaiseCredit(credit, q) })(after)
 	})
-	p.Step(p.phrase(scripting, only+`the tester acknowledges (it|both|all three|all five|the CR|the CC|the DT|the older DT|the newer DT)`+
+	p.Step(p.phrase(scripting, only+`the tester acknowledges (it|both|all three|all five|them all|the CR|the CC|the DT|the older DT|the newer DT)`+
 		`(?: with an? (CC|AK|DT|ED|EA))?( and closes the window)? (?:at once|after (.+))`,
 		"The time runs from the latest copy of the newest TPDU covered. It is shortened in every twin if T1 expires first"), func(on, what, by, closing, after string) error {
 		ack := tester.Ack{By: tpdus[by], OldestOnly: what == "the older DT", CloseWindow: closing != ""}
@@ -37,7 +39,7 @@ func exchangePhrases(p phrases, a *method.Attempt) {
 	})
 	p.Step(p.phrase(scripting, `an AK with parameters acknowledges it after (.+)`,
 		"The AK has a subsequence number and a flow control confirmation. A stack may ignore it"), withTimes(a.AcknowledgeWithParameters))
-	p.Step(p.phrase(scripting, only+`the tester acknowledges (\d+) DTs?(?: in turn, each)? after (.+)`,
+	p.Step(p.phrase(scripting, only+`the tester acknowledges (\d+) DTs?(?: in turn, each)? (?:at once|after (.+))`,
 		"Round trips, one DT at a time"), func(on string, dts int, after string) error {
 		return withTimes(func(t method.Times) error { return a.AcknowledgeInTurn(parseTwins(on), dts, t) })(after)
 	})

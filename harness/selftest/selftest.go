@@ -42,7 +42,7 @@ type Row struct {
 	Missed string
 	// Accusations are the verdicts that wrong the stack.
 	Accusations []string
-	// Unseen says that the fault is finer than the stack's tick or masked by its estimator, or needs a virtual clock, and went unnoticed.
+	// Unseen says that the fault lies within the rounding of the stack's tick, or needs a virtual clock, and went unnoticed.
 	Unseen bool
 	// Undecided says that a crossed stack is inconclusive, where it should have passed or been caught.
 	Undecided bool
@@ -169,7 +169,7 @@ func grade(c Case, stack variants.Stack, clauses []verdict.Clause) Row {
 		case v.Clause == "" || some(verdict.Fail, verdict.Deviation):
 		case c.Crossed && some(verdict.Inconclusive):
 			row.Undecided = true
-		case v.HiddenBy(stack.PICS.Timers.Granularity), stack.Masks(v), c.needsVirtualClock(v):
+		case stack.Masks(v), c.needsVirtualClock(v):
 			row.Unseen = true
 		default:
 			row.Missed = v.Clause

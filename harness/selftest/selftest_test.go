@@ -48,6 +48,33 @@ var _ = Describe("the selftest", func() {
 		Expect(result.Sound()).To(BeTrue())
 	})
 
+	It("catches faults behind a coarse tick or an unusual estimator", func() {
+		var cases []Case
+		for _, name := range []string{
+			"no-sample-short+tick-1s-late", "no-sample-across-wrap+ground-ground+tick-1s-late", "six-send-times+holds-data+tick-500ms-late",
+			"ak-restarts-round-trip+estimator-haeri-rad", "t1-not-in-flight+estimator-median",
+		} {
+			cases = append(cases, Case{Stack: name, Seed: 1, Crossed: true})
+		}
+		result, err := Run(context.Background(), cases)
+		Expect(err).NotTo(HaveOccurred())
+		Expect(result.Sound()).To(BeTrue())
+		Expect(result.Rows).To(HaveEach(And(HaveField("Unseen", false), HaveField("Undecided", false))))
+	})
+
+	It("does not accuse a stack that stays backed off after an EA, at a multiple of what that sample would give", func() {
+		result, err := Run(context.Background(), []Case{{Stack: "tick-500ms-late+estimator-swapped-gains", Seed: 154}})
+		Expect(err).NotTo(HaveOccurred())
+		Expect(result.Rows[0].Accusations).To(BeEmpty())
+	})
+
+	It("excuses a bound that is off by no more than the tick's rounding, and no other", func() {
+		passed := map[string]verdict.Verdict{"5.5.2.6.5.3": verdict.Pass}
+		Expect(graded("lower-bound-low+tick-1s-late", passed).Unseen).To(BeTrue())
+		Expect(graded("lower-bound-low+tick-100ms-late", passed).Missed).To(Equal("5.5.2.6.5.3"))
+		Expect(graded("lower-bound-far-low+tick-1s-late", passed).Missed).To(Equal("5.5.2.6.5.3"))
+	})
+
 	It("plays the real-time plan, and knows what that misses", func() {
 		var cases []Case
 		for _, name := range []string{"", "no-karn", "reopening-ends-backoff", "shared-estimator", "clock-wraps"} {

@@ -40,6 +40,8 @@ func (a Ack) perform(s *session) error {
 	due := sent + max(a.After, s.Timing.Shortest)
 	if a.After == 0 {
 		due = max(due, s.now)
+	} else if !s.Timing.Real && s.Timing.align(due) < s.now {
+		return stop(Limited, "the IUT took until after the acknowledgement was due to do what comes before it")
 	}
 	if err := s.acknowledge(count, a, credit, s.Timing.align(due)); err != nil {
 		return err

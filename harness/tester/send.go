@@ -35,13 +35,20 @@ func (Idle) perform(s *session) error {
 // Send has the stack send a DT or an ED, and waits for its first copy.
 type Send struct{ TPDU osi.Type }
 
-func (a Send) perform(s *session) error {
+func (a Send) perform(s *session) error { return a.several(s, 1) }
+
+// SendFlight has the stack send several DTs at once, and waits for the first copy of each.
+type SendFlight struct{ DTs int }
+
+func (a SendFlight) perform(s *session) error { return Send{osi.DT}.several(s, a.DTs) }
+
+func (a Send) several(s *session, count int) error {
 	c, before, asked := s.on, len(s.on.pending), s.now
 	var err error
 	if a.TPDU == osi.ED {
 		err = s.offerExpedited()
 	} else {
-		err = s.offer(1)
+		err = s.offer(count)
 	}
 	if stoppedBy(err, Unbuilt) && c.openedByEA() {
 		return ignoredEA()
@@ -52,8 +59,11 @@ func (a Send) perform(s *session) error {
 		// The tester may have had to wait for credit.
 		asked = s.now
 	}
-	left := func() bool { return len(c.pending) > before }
-	if before > 0 {
+	left := func() bool { return len(c.pending) >= before+count }
+	// After its last copy a stack may give up while the tester waits.
+	lastCopyOut := before > 0 && len(c.pending[0].copies) >= s.PICS.Timers.MaxTransmissions
+	overlapping := before+count > 1
+	if overlapping {
 		if err := s.solicitData(left); err != nil && !stoppedBy(err, Premature) {
 			return err
 		}
@@ -64,8 +74,8 @@ func (a Send) perform(s *session) error {
 		return s.checkResponseTime(c.pending[0].copies[0].At - asked)
 	case came:
 		return nil
-	case before > 0 && (err == nil || stoppedBy(err, Premature)):
-		return stop(Limited, fmt.Sprintf("the IUT did not put %d DTs in flight at once", before+1))
+	case overlapping && (err == nil || stoppedBy(err, Premature) || lastCopyOut && c.ended != nil):
+		return stop(Limited, fmt.Sprintf("the IUT did not put %d DTs in flight at once", before+count))
 	case c.openedByEA() && (err == nil || stoppedBy(err, Unbuilt)):
 		return ignoredEA()
 	case err != nil:

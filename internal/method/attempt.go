@@ -154,7 +154,7 @@ func (a *Attempt) report(f finding, v verdict.Verdict, reason string) {
 	})
 }
 
-// premise reports what a Given step found. One that does not hold is no fault of the stack's.
+// premise reports what a Given step found. If that is not what the step wanted, the stack is not at fault.
 func (a *Attempt) premise(f finding, holds bool, otherwise string) {
 	if holds {
 		a.report(f, verdict.Pass, "")

@@ -59,7 +59,7 @@ func (a *Attempt) ControlMemory() error {
 		return err
 	}
 	if a.control.effect < a.timing().Resolution() {
-		// What is plain at once and gone after the next is no matter of tolerance.
+		// A large effect that is gone after one more sample shows an estimator with no memory.
 		const plain = 8
 		if err := a.runControl(); err != nil {
 			return err

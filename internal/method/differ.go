@@ -136,7 +136,7 @@ func (a *Attempt) unsampled() tester.Trial {
 func (a *Attempt) unmoved(f finding, pinned bool, sample time.Duration) error {
 	weak := scale(sample, weakestGain) < f.tolerance
 	if weak && !pinned && len(a.probed) > 1 && a.declared.MaxTransmissions > 1 {
-		// What is assumed of the estimator cannot settle it, so it is measured.
+		// The weakest gain would not show, so the estimator's real gain is measured with plain DTs.
 		if plain, err := a.plainEffect(a.probed); a.err != nil {
 			return err
 		} else if err == nil && plain.spread() >= a.timing().Twins() {

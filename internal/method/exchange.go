@@ -1,6 +1,7 @@
 package method
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -34,6 +35,16 @@ func (a *Attempt) AnswerUntilSampled(after Quantity) error {
 	return err
 }
 
+// SendTogether has several DTs leave at once.
+func (a *Attempt) SendTogether(count int) error {
+	const fullCredit = 15
+	if count < 1 || count > fullCredit {
+		return fmt.Errorf("a flight has from 1 to %d DTs", fullCredit)
+	}
+	a.Add(tester.SendFlight{DTs: count})
+	return nil
+}
+
 // SendTwo has the newer DT leave at the same time in every twin.
 func (a *Attempt) SendTwo(apart Times) error {
 	gaps, err := a.delays(apart)
@@ -65,13 +76,11 @@ func (a *Attempt) evenOut(delays []time.Duration) {
 	a.thenEach(nil, func(i int) tester.Action { return tester.Pause{For: slices.Max(delays) - delays[i]} })
 }
 
-// Acknowledge sends an acknowledgement after each twin's delay, or at once if there are none.
-func (a *Attempt) Acknowledge(on Twins, ack tester.Ack, after Times) (err error) {
-	delays := make([]time.Duration, len(a.twins))
-	if after != nil {
-		if delays, err = a.delays(after); err != nil {
-			return err
-		}
+// Acknowledge sends an acknowledgement after each twin's delay.
+func (a *Attempt) Acknowledge(on Twins, ack tester.Ack, after Times) error {
+	delays, err := a.delays(after)
+	if err != nil {
+		return err
 	}
 	a.thenEach(on, func(i int) tester.Action {
 		ack.After, ack.Slot = delays[i], slot(delays)

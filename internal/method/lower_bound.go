@@ -52,7 +52,7 @@ const (
 	unknownSupport support = iota
 	// byBound: short round trips of two lengths both end at the value, and long ones do not.
 	byBound
-	// byEstimator: T1 follows even the shortest round trips, so no bound has a hold on it.
+	// byEstimator: T1 follows even the shortest round trips, so no bound acts.
 	byEstimator
 )
 

@@ -13,7 +13,7 @@ import (
 
 // untilSampleDecides looks for further round trips after which the twins' sample is the one that decides T1. A filter that
 // remembers its peak needs short ones, until older peaks have gone. A median needs them on both sides of the sample.
-func (a *Attempt) untilSampleDecides(twins []tester.Trial, found probes) (probes, error) {
+func (a *Attempt) untilSampleDecides(twins []tester.Trial, found probes, trip func(time.Duration) []tester.Action) (probes, error) {
 	counts := []int{1, 2, 3, 4, 5, 7, 9, 11, 15, 19, 31}
 	if a.Tester.Timing.Real {
 		counts = []int{2, 4, 7}
@@ -28,8 +28,8 @@ func (a *Attempt) untilSampleDecides(twins []tester.Trial, found probes) (probes
 				break
 			}
 			longer := slices.Clone(twins)
-			for trip := range count {
-				longer = extended(longer, a.roundTrips(1, pattern[trip%len(pattern)])...)
+			for i := range count {
+				longer = extended(longer, trip(pattern[i%len(pattern)])...)
 			}
 			for i := range longer {
 				longer[i].Name += fmt.Sprintf(", %d round trips later", count)
@@ -115,7 +115,8 @@ func (a *Attempt) ignoresOutliers() (bool, error) {
 	return ignores && err == nil, err
 }
 
-// allowForMemory is for twins whose probes do not differ. Where a step asks for a difference at once, only a median is given more time.
+// allowForMemory plays further round trips if equal probes may be due to a filter such as a peak or a median.
+// Where a step asks for a difference at once, only a median is given more time.
 func (a *Attempt) allowForMemory(twins []tester.Trial, found probes, atOnce bool) (probes, error) {
 	if a.repeating {
 		return found, nil
@@ -128,11 +129,21 @@ func (a *Attempt) allowForMemory(twins []tester.Trial, found probes, atOnce bool
 	before := len(a.Tester.Results)
 	memory, err := hasMemory()
 	discard(a.Tester.Results[before:], "it served only to find what kind of estimator the IUT has")
-	// A stack that would not play that search is given the benefit of the doubt.
+	// If the stack did not get through that search, it may still have such a filter.
 	if _, halted := errors.AsType[*halt](err); halted && !atOnce || err == nil && memory {
-		return a.untilSampleDecides(twins, found)
+		trip := func(delay time.Duration) []tester.Action { return a.roundTrips(1, delay) }
+		if atOnce && endsInFlight(twins[0]) {
+			// The question is what a sample does while DTs are in flight, so the further ones must leave one in flight too.
+			trip = a.overlappingTrips
+		}
+		return a.untilSampleDecides(twins, found, trip)
 	}
 	return found, err
+}
+
+func endsInFlight(trial tester.Trial) bool {
+	ack, ok := trial.Script[len(trial.Script)-1].(tester.Ack)
+	return ok && ack.OldestOnly
 }
 
 // plainEffect is how far the probes lie apart when the twins' valid samples are given again by plain DTs, one at a time.

@@ -119,8 +119,11 @@ func (a *Attempt) perTwin(times Times, read func(Quantity) (time.Duration, error
 	return spans, nil
 }
 
-// delays reads the twins' delays, and notes how far they lie apart.
+// delays reads the twins' delays, and notes how far they lie apart. No times stand for no delay.
 func (a *Attempt) delays(times Times) ([]time.Duration, error) {
+	if len(times) == 0 {
+		return make([]time.Duration, len(a.twins)), nil
+	}
 	spans, err := a.perTwin(times, a.delay)
 	if err == nil && len(times[0].For) > 0 {
 		a.varied = a.apart(spans...)

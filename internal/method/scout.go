@@ -19,7 +19,7 @@ func (a *Attempt) Scout() error {
 	return err
 }
 
-// retries are the other ranges for T that are tried, in turn, where the scenario's own hides its measurement.
+// retries lists the other ranges for T that are tried, in turn, where the scenario's own hides its measurement.
 var retries = []struct {
 	what   string
 	target func(a *Attempt, low, high time.Duration) (time.Duration, time.Duration)
@@ -47,7 +47,14 @@ type preambleSearch struct {
 
 // Settle gives the twins a history, found by scouts, after which T1 can move either way.
 // If it finds none it goes on with the best, since each check allows for a T1 that cannot move.
-func (a *Attempt) Settle(count int, from, to Quantity) error {
+func (a *Attempt) Settle(count int, from, to Quantity) error { return a.settle(count, false, from, to) }
+
+// SettleExactly keeps to the number of round trips, for a scenario that needs its next DT to have a certain number.
+func (a *Attempt) SettleExactly(count int, from, to Quantity) error {
+	return a.settle(count, true, from, to)
+}
+
+func (a *Attempt) settle(count int, exactly bool, from, to Quantity) error {
 	const virtualRounds, realRounds, usualRounds = 12, 5, 2
 	low, err := a.value(from)
 	if err != nil {
@@ -86,7 +93,9 @@ func (a *Attempt) Settle(count int, from, to Quantity) error {
 		if s.miss(t1) == 0 || s.stuck(t1, a.timing().Resolution()) {
 			break
 		}
-		s.adjust(results[0], t1)
+		if s.adjust(results[0], t1); exactly {
+			s.trips = slices.Delete(s.trips, 1, 1+len(s.trips)-count)
+		}
 	}
 	a.t, a.scouted = best.Intervals[0].Length, beforeProbe([]*tester.Result{best})[0]
 	a.Add(a.scouted.Script[1:]...)

@@ -59,6 +59,12 @@ func (a *Attempt) roundTrips(count int, delay time.Duration) []tester.Action {
 	return slices.Repeat(trip, count)
 }
 
+// overlappingTrips gives two round trips to a connection that has just sent a DT, and leaves it so again.
+func (a *Attempt) overlappingTrips(delay time.Duration) []tester.Action {
+	send := tester.Send{TPDU: osi.DT}
+	return []tester.Action{send, tester.Ack{After: a.Tester.Timing.Whole(delay), OldestOnly: true}, send, tester.Ack{OldestOnly: true}}
+}
+
 // open starts a connection on which the tester announces an acknowledgement time.
 func (a *Attempt) open(ackTime time.Duration) tester.Open {
 	const longestAckTime, fullCredit = 65535 * time.Millisecond, 15

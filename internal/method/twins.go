@@ -35,7 +35,7 @@ func (a *Attempt) atUpper(found probes) bool {
 // difference that only the estimator has so far. If a bound holds T1, they lead away from it.
 func (a *Attempt) later(twins []tester.Trial, found probes, trips int) (probes, error) {
 	const offTheBound = 16
-	delay := scale(found.least(), 0.4)
+	delay, seeksDifference := scale(found.least(), 0.4), trips > 0
 	switch {
 	case a.atUpper(found):
 		trips, delay = offTheBound, found.least()/8
@@ -43,17 +43,40 @@ func (a *Attempt) later(twins []tester.Trial, found probes, trips int) (probes, 
 		trips, delay = offTheBound/2, a.within(found.least(), scale(found.least(), 0.95))
 	}
 	for {
-		longer := extended(twins, a.roundTrips(trips, delay)...)
-		for i := range longer {
-			longer[i].Name += fmt.Sprintf(", %d round trips later", trips)
-		}
-		after, err := a.probe(longer...)
+		after, err := a.probeAfter(twins, trips, delay)
 		if a.pinned(found) {
 			a.tripsOffBound = trips
+		}
+		if err == nil && seeksDifference && a.pinned(found) && !a.surelyPinned(after) && after.spread() < a.timing().Resolution() {
+			return a.beforeForgetting(twins, after, trips, delay)
 		}
 		if err != nil || !a.pinned(found) || !a.surelyPinned(after) || trips > 2*offTheBound {
 			return after, err
 		}
 		trips *= 3
 	}
+}
+
+// beforeForgetting tries fewer round trips, since a short window may leave the bound before it has forgotten the sample.
+func (a *Attempt) beforeForgetting(twins []tester.Trial, found probes, most int, delay time.Duration) (probes, error) {
+	for trips := 1; trips < most; trips += (trips + 1) / 2 {
+		before := len(a.Tester.Results)
+		after, err := a.probeAfter(twins, trips, delay)
+		if err != nil || after.spread() >= a.timing().Resolution() {
+			return after, err
+		}
+		discard(a.Tester.Results[before:], "fewer round trips did not bring out a difference either")
+		if !a.surelyPinned(after) {
+			break
+		}
+	}
+	return found, nil
+}
+
+func (a *Attempt) probeAfter(twins []tester.Trial, trips int, delay time.Duration) (probes, error) {
+	longer := extended(twins, a.roundTrips(trips, delay)...)
+	for i := range longer {
+		longer[i].Name += fmt.Sprintf(", %d round trips later", trips)
+	}
+	return a.probe(longer...)
 }

@@ -14,7 +14,7 @@ const otherBound = "T1 is bounded, though not where the PICS says; 5.5.2.6.5.3 j
 // upperBoundSeen is the longest timeout that a stack could be driven to.
 type upperBoundSeen struct {
 	tester.Interval
-	// firm says that T1 rose to it and that different histories all ended there, as only a bound makes them.
+	// firm says that T1 rose to it and stopped there in different histories, which only a bound explains.
 	firm bool
 	// byTimeouts is where the back-off alone ended, which is what 5.5.2.6.5.3 measures.
 	byTimeouts time.Duration
@@ -63,7 +63,7 @@ func (a *Attempt) findUpperBound() (upperBoundSeen, error) {
 	return top, nil
 }
 
-// holdsAgainstAckTime tries another way up, since a back-off that falls short and an estimator may level out together by chance.
+// holdsAgainstAckTime raises T1 by a long acknowledgement time too, since a weak back-off and an estimator may stop at one value by chance.
 func (a *Attempt) holdsAgainstAckTime(name string, top time.Duration) (bool, error) {
 	trial := a.fresh(name, top, scale(min(a.initial(), top), 0.8))
 	for _, share := range []float64{0.5, 0.05, 0.7, 0.05, 0.9, 0.9} {

@@ -291,6 +291,14 @@ func (s *search) backOffLostWithoutSample(r run) *proof {
 		if lost == nil || t.spread() > 0 || t.apart < max(weakestGain*s.limits.Timing.Tick, lost.seen/5) || !s.movesT1(t) {
 			return nil
 		}
+		// The scenario accepts any value that a lawful count of the timeouts gives, so the proof must too.
+		last := t.early.probe()
+		if len(last.BackedOff) == 0 {
+			return nil
+		}
+		if _, kept := s.limitsOf(t.early).Among(last.Length, last.BackedOff, last.BackedOff[0]/2); kept {
+			return nil
+		}
 		return &proof{
 			family: retention, clause: keepBackOff, histories: []history.History{t.early.History, t.late.History}, then: SampledOrBackedOff,
 			effect:        effect{text: fmt.Sprintf("drops the back-off on an %v that gives it no sample", optional[0].To.By), received: optional[0].To.By},
@@ -310,8 +318,15 @@ func (s *search) movesT1(t twins) bool {
 
 // backOffOutlivesSample proves that T1 after a valid sample is exactly that of the plain replay, doubled.
 func (s *search) backOffOutlivesSample(r run) *proof {
-	steps := r.ending().Steps
-	if !slices.ContainsFunc(steps[:len(steps)-1], func(step oracle.Step) bool { return step.Kind == oracle.Timeout }) {
+	// A stack may decline an optional sample and stay backed off, so a valid one must have come since the last timeout.
+	var timedOut, sampled bool
+	for _, step := range r.ending().Steps[:len(r.ending().Steps)-1] {
+		if step.Kind == oracle.Timeout || step.Kind == oracle.Unknown {
+			timedOut, sampled = timedOut || step.Kind == oracle.Timeout, false
+		}
+		sampled = sampled || step.Kind == oracle.Valid
+	}
+	if !timedOut || !sampled {
 		return nil
 	}
 	seen := r.probe().Length

@@ -43,12 +43,16 @@ func boundFaults() []Variant {
 
 		shifted("lower-bound-low", "has a lower bound 5% below the table's", 0.95, 1, tableBounds).finerThan(500 * time.Millisecond),
 		shifted("lower-bound-high", "has a lower bound 5% above the table's", 1.05, 1, tableBounds).finerThan(500 * time.Millisecond),
+		shifted("lower-bound-far-low", "has a lower bound a third below the table's", 2.0/3, 1, tableBounds).alsoBreaking(bounded),
+		shifted("lower-bound-far-high", "has a lower bound a third above the table's", 4.0/3, 1, tableBounds),
 		shifted("upper-bound-low", "has an upper bound 5% below the table's", 1, 0.95, tableBounds),
 		shifted("upper-bound-far-low", "has an upper bound of a fifth of the table's, which holds its initial T1 down too", 1, 0.2, tableBounds).
 			alsoBreaking(tableInitial, nominalValues),
 		shifted("upper-bound-high", "has an upper bound 5% above the table's", 1, 1.05, tableBounds),
 		shifted("ground-below-declared-bound", "lets T1 fall 5% below the bound in its PICS", 0.95, 1, bounded).
 			needing(groundGround).finerThan(100 * time.Millisecond),
+		shifted("ground-far-below-declared-bound", "lets T1 fall to half of the bound in its PICS", 0.5, 1, bounded).
+			needing(groundGround).finerThan(500 * time.Millisecond),
 		shifted("ground-above-declared-bound", "lets T1 rise 5% above the bound in its PICS", 1, 1.05, bounded).needing(groundGround),
 
 		ignored("lower-setting-ignored", "ignores a configured lower bound", func(c *iut.Config) { c.T1Min = 0 }),

@@ -36,22 +36,29 @@ const (
 	predictor    = "estimator-haeri-rad"
 )
 
-// maskedFaults lists, for such an estimator, the faults that do act, and that the suite cannot tell from what it may lawfully do.
-var maskedFaults = map[string][]string{
-	// It depends on when DTs leave, so twins cannot show that the time of another TPDU has entered a sample.
-	predictor: {"ak-restarts-round-trip", "six-send-times", "no-sample-across-wrap"},
-	// One sample seldom moves it, so it is given further ones, by when nothing is in flight.
-	medianFilter: {"t1-not-in-flight"},
+// Masks reports whether a fault leaves the stack with nothing on the wire that a lawful one could not show.
+func (s Stack) Masks(fault Variant) bool {
+	if fault.Name == "ak-restarts-round-trip" {
+		// An estimator may use the times of its samples, so only the AK of a resent DT can show this fault,
+		// and these designs leave no DT that was sent once behind it.
+		return s.has(predictor) && s.has("go-back-n", "resend-all", "restart-on-traffic")
+	}
+	return s.roundsAway(fault)
 }
 
-// Masks reports whether the stack's estimator is known to hide a fault.
-func (s Stack) Masks(fault Variant) bool {
-	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return slices.Contains(maskedFaults[v.Name], fault.Name) })
+// roundsAway reports whether a fault moves no timeout by more than the rounding that the stack's tick allows.
+func (s Stack) roundsAway(fault Variant) bool {
+	t := s.PICS.Timers
+	if fault.Clause == formula {
+		// A constant that is 5% off moves T1 by less than 5% of its upper bound, and the formula is held to 6 ticks.
+		return fault.hiddenFrom > 0 && t.T1Max/20 <= 6*t.Granularity
+	}
+	return (fault.Clause == tableBounds || fault.Clause == bounded) && fault.HiddenBy(t.Granularity)
 }
 
 // crowdedOut gives the further clauses that a wrong sample breaks under such an estimator, where it takes the place of valid ones.
 func (s Stack) crowdedOut(fault Variant) []string {
-	selects := slices.ContainsFunc(s.Variants, func(v Variant) bool { return v.Name == peakFilter || v.Name == medianFilter || v.Name == predictor })
+	selects := s.has(peakFilter, medianFilter, predictor)
 	if !selects || fault.Clause != invalidSample && !slices.Contains(fault.Also, invalidSample) {
 		return nil
 	}

@@ -25,10 +25,8 @@ func rareFaults() []Variant {
 		}), recompute).alsoBreaking(adaptiveTimer),
 		sampling("no-sample-with-parameters", "takes no sample from an AK that has a subsequence number or a confirmation", noSampleWithParameters, measureEach),
 		sampling("six-send-times", "keeps the send times of six DTs, and gives the oldest that of the seventh",
-			insteadOfSample(func(a ack) bool { return len(a.Pending) >= 6 }, func(t *timer, a ack) { t.Sampled(a.Since(a.Pending[5].First)) }), measureEach).
-			finerThan(time.Second),
-		sampling("no-sample-across-wrap", "takes no sample from an AK whose DTs lie on both sides of the wrap of their numbers", noSampleAcrossWrap, measureNewest).
-			finerThan(time.Second),
+			insteadOfSample(func(a ack) bool { return len(a.Pending) >= 6 }, func(t *timer, a ack) { t.Sampled(a.Since(a.Pending[5].First)) }), measureEach),
+		sampling("no-sample-across-wrap", "takes no sample from an AK whose DTs lie on both sides of the wrap of their numbers", noSampleAcrossWrap, measureNewest),
 		fault("ea-ends-backoff", "returns to the computed T1 when a resent ED is acknowledged", timerRule(func(t *timer) {
 			restore, lawful := rememberComputed(t), t.Acknowledged
 			t.Acknowledged = func(a ack) {

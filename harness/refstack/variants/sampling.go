@@ -82,7 +82,7 @@ func samplingFaults() []Variant {
 			return func(a ack, s *sent) bool { return a.At-s.First > t.T1*3/4 }
 		}).under(validSample),
 		unsampled("short", "that is shorter than a second",
-			when(func(a ack, s *sent) bool { return a.At-s.First < time.Second })).under(validSample).finerThan(time.Second),
+			when(func(a ack, s *sent) bool { return a.At-s.First < time.Second })).under(validSample),
 		unsampled("outlier-on-ground", "that is far longer than all before it, and has a lower bound of only two ticks", outlier).
 			under(validSample).needing(groundGround, "tick-1s-late"),
 		unsampled("after-timeout", "for the first fresh DT after a timeout", afterTimeout).under(validSample),

@@ -113,16 +113,18 @@ func (s Stack) MayBreak(clause string) bool {
 	})
 }
 
-// Inert reports whether one of the stack's faults cannot act, because of a lawful design or because its clause does not apply.
+// Inert reports whether one of the stack's faults cannot act, because of a lawful design or of the tick, or because its clause does not apply.
 func (s Stack) Inert() bool {
-	has := func(name string) bool {
-		return slices.ContainsFunc(s.Variants, func(v Variant) bool { return v.Name == name })
-	}
 	return slices.ContainsFunc(s.Variants, func(v Variant) bool {
 		airGroundOnly := v.Clause == nominalValues || v.Clause == tableBounds || v.Clause == tableInitial
-		return slices.ContainsFunc(s.Variants, v.inertWith) || airGroundOnly && has(groundGround) ||
+		return slices.ContainsFunc(s.Variants, v.inertWith) || s.Masks(v) || airGroundOnly && s.has(groundGround) ||
 			strings.HasPrefix(v.Clause, "CM-") && !s.PICS.CongestionWindow
 	})
+}
+
+// has reports whether the stack has any of some variants.
+func (s Stack) has(names ...string) bool {
+	return slices.ContainsFunc(s.Variants, func(v Variant) bool { return slices.Contains(names, v.Name) })
 }
 
 func (s Stack) names() string {
