@@ -10,6 +10,7 @@ import (
 // Bound is one of the two bounds of T1.
 type Bound int
 
+// The bounds.
 const (
 	Lower Bound = iota
 	Upper

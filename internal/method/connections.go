@@ -7,6 +7,7 @@ import (
 // Opener is the end that sends the CR.
 type Opener int
 
+// The openers.
 const (
 	// EitherEnd leaves the choice to the seed and the PICS.
 	EitherEnd Opener = iota

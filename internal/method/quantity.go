@@ -11,6 +11,7 @@ import (
 // Reference is a time that is known only once a scenario runs. Each is named as the feature files name it.
 type Reference string
 
+// The references.
 const (
 	// Fixed stands for no reference.
 	Fixed Reference = ""

@@ -130,7 +130,7 @@ func (a *Attempt) newPreambleSearch(count int, low, high time.Duration) *preambl
 }
 
 // staggered shortens a round trip by up to a share that depends on its place. No two are
-// Add alike, so none is mistaken for another, and a median moves with each.
+// then alike, so none is mistaken for another, and a median moves with each.
 func staggered(trip time.Duration, place int, spread float64) time.Duration {
 	_, share := math.Modf(float64(place) * math.Phi)
 	return scale(trip, 1-spread*share)
