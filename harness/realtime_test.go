@@ -192,7 +192,7 @@ var _ = Describe("a real-time campaign", func() {
 				}
 			}
 		}
-		Expect(result.Campaign.Notes).To(ContainElement(MatchRegexp(`too long in real time did not run: 5.5.2.2.13/6; 5.5.2.6.2.1/14, 15;`)))
+		Expect(result.Campaign.Notes).To(ContainElement(MatchRegexp(`too long in real time did not run: 5.5.2.2.13/6; 5.5.2.6.2.1/14, 15, 30;`)))
 		leftOut, err := ContainElement(MatchRegexp(`holds few connections.*: 5.5.2.6.2.1/9, 10`)).Match(result.Campaign.Notes)
 		Expect(leftOut, err).To(Equal(short))
 	}, Entry("with no limit", 0, 40*time.Minute, false), Entry("on 4 connections", 4, 3*time.Hour, true), Entry("on 1", 1, 12*time.Hour, true))
@@ -267,7 +267,7 @@ var _ = Describe("a real-time campaign", func() {
 		result := s.run()
 		Expect(first).To(HaveValue(And(HaveField("Verdict", verdict.Fail), HaveField("Partial", true))))
 		Expect(first.Setup.Duration).To(BeNumerically("<", s.took.Seconds()/2))
-		Expect(s.breaches[0]).To(MatchRegexp(`^5.5.2.6.4.2/\d+: fail: the probe`))
+		Expect(s.breaches[0]).To(MatchRegexp(`^5.5.2.6.4.2/\d+: fail: the stack drops the back-off`))
 		Expect(len(s.breaches)).To(BeNumerically("<=", 3))
 		Expect(scenarioOf(result, "5.5.2.6.4.2/13").Reason).To(ContainSubstring("has shown that the clause is not met"))
 		Expect(result.Interrupted).To(BeFalse())
