@@ -83,6 +83,10 @@ func (a *Attempt) Moved(from Quantity, laterTrips int) error {
 	if distance := max(found.most()-base, base-found.least()); distance >= f.tolerance {
 		return a.differed(f, distance, base)
 	}
+	if laterTrips == 0 && a.tooShortToLift(found) {
+		a.report(f, inconclusive, "no round trip could safely come close enough to the lower bound to be sure of lifting T1 from it")
+		return nil
+	}
 	twins, compared := append(beforeProbe(a.probed), a.unsampled()), found
 	if laterTrips > 0 {
 		compared, err = a.later(twins, found, laterTrips)
@@ -101,10 +105,6 @@ func (a *Attempt) Moved(from Quantity, laterTrips int) error {
 		if f = comparing(found, "different values", a.timing().Resolution(), verdict.Differ); found.spread() >= f.tolerance {
 			return a.differed(f, found.spread(), base)
 		}
-	}
-	if a.tooShortToLift(found) {
-		a.report(f, inconclusive, "no round trip could safely come close enough to the lower bound to be sure of lifting T1 from it")
-		return nil
 	}
 	// Several round trips that pull one way move T1 further than one, up to a point.
 	const mostTelling = 4
