@@ -20,6 +20,9 @@ const asProgram = "as-atnconform"
 func TestMain(m *testing.M) {
 	if len(os.Args) > 1 && os.Args[1] == asProgram {
 		os.Args = os.Args[1:]
+	}
+	// The name survives a restart under a cap on the address space.
+	if os.Args[0] == asProgram {
 		main()
 	}
 	m.Run()
