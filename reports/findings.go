@@ -16,6 +16,8 @@ type clauseFinding struct {
 	verdict.Clause
 	// clearest has no id if no scenario has the clause's verdict.
 	clearest verdict.Scenario
+	// causes are the failed clauses of which a deviation may be only a symptom.
+	causes []string
 }
 
 // findings puts the gravest first, and among those the clearest.
@@ -33,6 +35,17 @@ func (r Run) findings() (found []clauseFinding) {
 	slices.SortStableFunc(found, func(a, b clauseFinding) int {
 		return cmp.Or(byGravity(a.Verdict, b.Verdict), finding.ByClarity(a.clearest, b.clearest))
 	})
+	var failed []string
+	for i, f := range found {
+		if check, _ := finding.Deciding(f.clearest); check.Claim == nil || check.Claim.Measure != verdict.Timeout {
+			continue
+		}
+		if f.Verdict == verdict.Fail {
+			failed = append(failed, f.ID)
+		} else {
+			found[i].causes = slices.Sorted(slices.Values(failed))
+		}
+	}
 	return found
 }
 
@@ -98,6 +111,8 @@ func (f clauseFinding) section(evidence ...page.Block) page.Section {
 	if f.clearest.Account == nil {
 		facts = slices.Insert(facts, 1, page.Fact{Name: "Reason", Value: f.reason()})
 	}
+	facts = append(facts, page.Fact{Name: "Caution", Value: when(len(f.causes) > 0,
+		"This may be only a symptom of the failure under "+strings.Join(f.causes, ", ")+". Judge it again once that is mended.")})
 	section := page.Section{ID: f.anchor(), Verdict: f.Verdict, Title: clauseHeading(f.Clause), Framed: true, Blocks: []page.Block{facts}}
 	if f.clearest.ID != "" && len(evidence) > 0 {
 		section.Blocks = append(section.Blocks, scenarioBranch(f.clearest, evidence...))
@@ -143,7 +158,7 @@ func (r Run) findingsInText() []page.Block {
 		})...)
 		blocks = append(blocks, section)
 	}
-	return sectionOf("Findings", blocks)
+	return sectionOf("Findings", append(blocks, r.aboutSymptoms()...))
 }
 
 func historyOfFinding(s verdict.Scenario) []page.Block {
@@ -176,17 +191,20 @@ func (r Run) breaches() []clauseFinding {
 	return slices.DeleteFunc(r.findings(), func(f clauseFinding) bool { return f.Verdict == verdict.Inconclusive })
 }
 
-const aboutSymptoms page.Text = `One fault can break several clauses. "Found" is what was measured. ` +
-	`"Instead" is the fault that the scenario looks for, and may be a symptom of another.`
+// aboutSymptoms is for a stack with several breaches, apart from those that only sum up others.
+func (r Run) aboutSymptoms() []page.Block {
+	if len(slices.DeleteFunc(r.breaches(), func(f clauseFinding) bool { return f.clearest.Account == nil || sumsUp(f.clearest) })) < 2 {
+		return nil
+	}
+	return []page.Block{page.Text(`One fault can break several clauses. "Found" is what was measured. ` +
+		`"Instead" is the fault that the scenario looks for, and may be a symptom of another.`)}
+}
 
 // findingsOnPaper gives the first breaches in full, and the rest in a row each.
 func (r Run) findingsOnPaper() (blocks []page.Block) {
 	further := page.Table{Caption: "Further findings, which the annex gives in full", Columns: page.Columns("Verdict", "Clause", "Finding")}
-	breaches := r.breaches()
-	if len(breaches) > 1 && !sumsUp(breaches[1].clearest) {
-		blocks = append(blocks, aboutSymptoms)
-	}
-	for i, f := range breaches {
+	blocks = r.aboutSymptoms()
+	for i, f := range r.breaches() {
 		if i >= mostInFull {
 			further.Rows = append(further.Rows, []page.Cell{{Verdict: f.Verdict}, {Text: f.ID, Link: f.ID}, {Text: f.inBrief()}})
 			continue

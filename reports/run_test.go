@@ -192,6 +192,14 @@ var _ = Describe("the report of a run", func() {
 		Expect(string(files[JUnitFile])).To(ContainSubstring(`message="fail: Required: What 5.2 asks. On the wire:`))
 	})
 
+	It("warns, wherever it gives findings, that one may be a symptom of another", func() {
+		several := playedRun("ambiguous-from-last")
+		files := rendered(several)
+		Expect([]string{printed(several, false), string(files[MarkdownFile]), string(files[HTMLFile])}).To(HaveEach(And(
+			ContainSubstring("One fault can break several clauses"), ContainSubstring("only a symptom of the failure under 5.5.2.6.2.4, 5.5.2.6.4.2."))))
+		Expect(printed(playedRun("no-karn-dt"), false)).NotTo(ContainSubstring("symptom"))
+	})
+
 	It("gives the measurements of a breach that has no account, as those of earlier releases", func() {
 		Expect(printed(run, false)).To(MatchRegexp(`(?s)DEVIATION  5.4/1 .*24 s.*36 s.*±0.002 s.*--clause 5.4/1\n`))
 	})
