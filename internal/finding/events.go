@@ -133,7 +133,7 @@ func (in *reader) later(at float64) (form string, times []float64) {
 	if at-in.now < negligible {
 		return "", nil
 	}
-	return " " + timeMark + " later", []float64{at - in.now}
+	return ", " + timeMark + " later", []float64{at - in.now}
 }
 
 func (in *reader) sent(e history.Event, at float64) {

@@ -4,6 +4,7 @@ package finding
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -96,7 +97,10 @@ func (b Breach) stepOf(check verdict.Check) string {
 	return ""
 }
 
-func seconds(s float64) string { return verdict.Seconds(time.Duration(s * float64(time.Second))) }
+// seconds rounds to the microsecond first, so that a difference of two times reads the same as the measurement of it.
+func seconds(s float64) string {
+	return verdict.Seconds(time.Duration(math.Round(s*1e6)) * time.Microsecond)
+}
 
 func number(n float64) string { return strconv.FormatFloat(n, 'f', -1, 64) }
 

@@ -29,6 +29,9 @@ func (b Breach) ofTestCase(check verdict.Check) verdict.Account {
 		seen = strings.NewReplacer("that, 0 times", "never told", "that, 1 time", "told so", "that, ", "told so ").Replace(seen)
 		account.Found = sentences("the user "+pick(negated, "was not to", "was to")+" be told "+told, "it was "+seen)
 	case "the rule":
+		if does, ofStack := strings.CutPrefix(expected, "the stack "); ofStack {
+			expected = "it " + does
+		}
 		account.Found, account.Instead = sentence(seen), "The stack breaks the rule that "+expected+"."
 	case "the release":
 		account.Found = sentences("a release was due"+strings.TrimPrefix(expected, "one"), "there was "+seen)
@@ -56,6 +59,9 @@ func (b Breach) stepsBefore(check verdict.Check) string {
 			// Before the stack has sent anything else, "it" is the CR or CC.
 			if !slices.ContainsFunc(clauses, func(c string) bool { return strings.Contains(c, "DT") }) {
 				clause = strings.Replace(clause, "acknowledged it ", "completed the handshake ", 1)
+			}
+			if len(clauses) == 0 {
+				clause = strings.Replace(clause, "another connection", "a connection", 1) // the earlier one was only to measure by
 			}
 			clauses = append(clauses, clause)
 		}
