@@ -138,3 +138,46 @@ Feature: TP4-12.2.1.1.3 Acknowledgement time
     Examples:
       | id | opened    |
       | 17 | initiated |
+
+  Scenario Outline: The AK is not put off when <event>, on a connection that it <opened>
+    Otherwise the stack restarts or stops its acknowledgement timer on other traffic.
+
+    Given the IUT has <opened> a connection
+    When the tester sends a DT
+    And 30% of A passes
+    And <event>
+    And 30% of A passes
+    And <event>
+    Then the IUT has sent an AK that acknowledges DT 0 within A
+
+    @responder
+    Examples:
+      | id | opened   | event                  |
+      | 18 | accepted | the tester sends an AK |
+      | 19 | accepted | the user sends "a"     |
+
+    @initiator
+    Examples:
+      | id | opened    | event                  |
+      | 20 | initiated | the tester sends an AK |
+      | 21 | initiated | the user sends "a"     |
+
+  @expedited
+  Scenario Outline: An ED does not put the AK off, on a connection that it <opened>
+    Otherwise the stack takes its EA for the acknowledgement of a DT.
+
+    Given the IUT has <opened> a connection with expedited data
+    When the tester sends a DT
+    And 30% of A passes
+    And the tester sends an ED
+    Then the IUT has sent an AK that acknowledges DT 0 within A
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 22 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 23 | initiated |

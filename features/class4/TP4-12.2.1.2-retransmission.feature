@@ -213,3 +213,63 @@ Feature: TP4-12.2.1.2 Retransmission
     Examples:
       | id | opened    |
       | 22 | initiated |
+
+  @two-copies
+  Scenario Outline: A DT is repeated though <tpdu> keeps coming, on a connection that it <opened>
+    Otherwise the stack restarts T1 on a TPDU that acknowledges nothing.
+
+    Given the IUT has <opened> a connection
+    And the tester transfers "a"
+    And the user sends "b"
+    And the IUT sends a DT
+    Then the IUT repeats its DT when T1 expires, though the tester keeps sending <tpdu> with number 0
+
+    @responder
+    Examples:
+      | id | opened   | tpdu  |
+      | 23 | accepted | an AK |
+      | 24 | accepted | a DT  |
+
+    @initiator
+    Examples:
+      | id | opened    | tpdu  |
+      | 25 | initiated | an AK |
+      | 26 | initiated | a DT  |
+
+  @expedited @two-copies
+  Scenario Outline: An ED is repeated though an AK keeps coming, on a connection that it <opened>
+    Otherwise the stack restarts T1 on a TPDU that acknowledges nothing.
+
+    Given the IUT has <opened> a connection with expedited data
+    And the user expedites "a"
+    And the IUT sends an ED
+    Then the IUT repeats its ED when T1 expires, though the tester keeps sending an AK
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 27 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 28 | initiated |
+
+  @two-copies
+  Scenario Outline: A DR is repeated though an AK keeps coming, on a connection that it <opened>
+    Otherwise the stack restarts T1 on a TPDU that acknowledges nothing.
+
+    Given the IUT has <opened> a connection
+    And the user disconnects
+    And the IUT sends a DR
+    Then the IUT repeats its DR when T1 expires, though the tester keeps sending an AK
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 29 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 30 | initiated |

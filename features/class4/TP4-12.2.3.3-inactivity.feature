@@ -134,3 +134,68 @@ Feature: TP4-12.2.3.3 Inactivity control
     And the tester sends a DT
     And the user is told that the connection is open
     Then the IUT releases the connection when I has passed
+
+  @expedited
+  Scenario Outline: A duplicate ED restarts I, on a connection that it <opened>
+    Otherwise the stack does not restart I on each TPDU.
+
+    Given I is stated, or has been measured on a connection that the IUT <opened>
+    And the IUT has <opened> another connection with expedited data
+    When the tester expedites "a"
+    And 60% of I passes
+    And the tester sends an ED with number 0
+    And 60% of I passes
+    Then the user is not told that the connection is released
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 20 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 21 | initiated |
+
+  @two-connections
+  Scenario Outline: A TPDU of another connection does not restart I, on a connection that it <opened>
+    Otherwise the stack has one inactivity timer for all connections with a peer.
+
+    Given I is stated, or has been measured on a connection that the IUT <opened>
+    And the IUT has <opened> another connection
+    And the IUT has <opened> another connection
+    When the tester turns to the second connection
+    And 60% of I passes
+    And the tester turns to the third connection
+    And the tester sends an AK
+    And the tester turns to the second connection
+    Then the IUT releases the connection when I has passed
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 22 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 23 | initiated |
+
+  Scenario Outline: An NPDU that lacks a segment does not restart I, on a connection that it <opened>
+    Otherwise the stack restarts I on what is not yet a TPDU.
+
+    Given I is stated, or has been measured on a connection that the IUT <opened>
+    And the IUT has <opened> another connection
+    When 60% of I passes
+    And the tester sends a DT with length 100, segments 1 2
+    Then the IUT releases the connection when I has passed
+
+    @responder
+    Examples:
+      | id | opened   |
+      | 24 | accepted |
+
+    @initiator
+    Examples:
+      | id | opened    |
+      | 25 | initiated |

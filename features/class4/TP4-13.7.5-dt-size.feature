@@ -79,6 +79,24 @@ Feature: TP4-13.7.5 Size of the DT
       | id | opened    |
       | 15 | initiated |
 
+  Scenario Outline: A DT is held to the size agreed with <terms>, on a connection that it <opened>
+    Otherwise the stack holds a DT to another size than the one that was agreed.
+
+    Given the IUT has <opened> a connection with <terms>
+    When the tester sends a DT with one octet over the agreed size
+    Then the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   | terms           |
+      | 16 | accepted | no parameter C0 |
+      | 17 | accepted | size 8192       |
+
+    @initiator
+    Examples:
+      | id | opened    | terms           |
+      | 18 | initiated | no parameter C0 |
+
   @id-13 @last
   Scenario: At all times, each DT of the IUT fits the agreed size
     Then in every trial, each DT of the IUT fits the agreed size

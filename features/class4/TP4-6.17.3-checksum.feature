@@ -238,6 +238,35 @@ Feature: TP4-6.17.3 Checksum
       | id | opened    |
       | 46 | initiated |
 
+  Scenario Outline: A DT without the checksum that was agreed by default is not acted on, on a connection that it <opened>
+    Otherwise the stack needs the checksum only where a parameter has selected it.
+
+    Given the IUT has <opened> a connection with <terms>
+    When the tester sends a DT with no checksum
+    Then the user is given nothing
+
+    @responder
+    Examples:
+      | id | opened   | terms           |
+      | 47 | accepted | no parameter C6 |
+
+    @initiator
+    Examples:
+      | id | opened    | terms                           |
+      | 48 | initiated | no parameter C6, expedited data |
+
+  @id-49 @responder
+  Scenario: A DT without the checksum is not acted on after the IUT has declined its non-use
+    Otherwise the stack goes by the proposal of the CR, and not by its own CC.
+
+    Given the user listens
+    And the tester sends a CR with non-use of checksum
+    And the IUT sends a CC
+    Then provided that the IUT has sent a CC with use of checksum
+    When the tester sends an AK
+    And the tester sends a DT with no checksum
+    Then the user is given nothing
+
   @id-42 @last
   Scenario: At all times, each TPDU of the IUT has the checksum that applies
     Then in every trial, each TPDU of the IUT has the checksum that applies

@@ -196,6 +196,97 @@ Feature: TP4-6.5.4 Connection establishment
       | 49 | initiated | extended formats    |
       | 50 | initiated | non-use of checksum |
 
+  @responder
+  Scenario Outline: The IUT keeps to its answer to a CR with <fields>
+    Otherwise the stack does not use the terms that its CC has selected, whether it agreed or declined.
+
+    Given the user listens
+    And the tester sends a CR with <fields>
+    And the IUT sends a CC
+    And the tester sends an AK
+    When the tester sends a DT with the agreed size
+    Then the user has been given all that the tester sent
+    When the user sends 1 TSDU of 1100 octets
+    And the tester acknowledges all that comes
+    Then the tester has received all that the user sent
+    And each DT of the IUT fits the agreed size
+    And each TPDU of the IUT has the checksum that applies
+
+    Examples:
+      | id | fields                                              |
+      | 51 | extended formats                                    |
+      | 52 | non-use of checksum                                 |
+      | 53 | the ATN checksum                                    |
+      | 54 | extended formats, non-use of checksum, size 128     |
+      | 55 | extended formats, the ATN checksum, size 128        |
+      | 56 | no expedited data                                   |
+      | 57 | credit 1                                            |
+      | 58 | length 32                                           |
+      | 59 | parameter C4=01, parameter 87=0003, parameter C7=20 |
+      | 60 | parameter C6=0D, no parameter C6                    |
+
+  @initiator
+  Scenario Outline: The IUT keeps to a CC with <fields>
+    Otherwise the stack does not use the terms that the CC has selected.
+
+    Given the IUT has initiated a connection with <fields>
+    When the tester sends a DT with the agreed size
+    Then the user has been given all that the tester sent
+    When the user sends 1 TSDU of 1100 octets
+    And the tester acknowledges all that comes
+    Then the tester has received all that the user sent
+    And each DT of the IUT fits the agreed size
+    And each TPDU of the IUT has the checksum that applies
+
+    Examples:
+      | id | fields                                          |
+      | 61 | extended formats, non-use of checksum, size 128 |
+      | 62 | extended formats, the ATN checksum, size 128    |
+      | 63 | no expedited data                               |
+      | 64 | credit 1                                        |
+      | 65 | length 32                                       |
+      | 66 | no parameter C1, no parameter C2                |
+
+  @expedited
+  Scenario Outline: Expedited data flows both ways with <checksum>, on a connection that it <opened>
+    Otherwise the stack does not apply the agreed checksum to EDs and EAs.
+
+    Given the IUT has <opened> a connection with expedited data, <checksum>
+    When the tester sends an ED with data "a"
+    Then the IUT sends an EA with number 0
+    And the user is given expedited "a"
+    When the user expedites "b"
+    And the tester acknowledges all that comes
+    Then the tester has received all that the user sent
+    And each TPDU of the IUT has the checksum that applies
+
+    @responder
+    Examples:
+      | id | opened   | checksum            |
+      | 67 | accepted | non-use of checksum |
+      | 68 | accepted | the ATN checksum    |
+
+    @initiator
+    Examples:
+      | id | opened    | checksum            |
+      | 69 | initiated | non-use of checksum |
+      | 70 | initiated | the ATN checksum    |
+
+  @id-71 @responder
+  Scenario: The IUT neither sends nor takes an ED after it has declined expedited data
+    Otherwise the stack goes by the proposal of the CR, and not by its own CC.
+
+    Given the user listens
+    And the tester sends a CR with expedited data
+    And the IUT sends a CC
+    Then provided that the IUT has sent a CC with no expedited data
+    When the tester sends an AK
+    And the user tries to expedite "a"
+    Then the IUT sends no ED
+    When the tester sends an ED
+    Then the user is given nothing
+    And the IUT sends no EA
+
   @id-39 @last
   Scenario: At all times, the reference of the IUT is neither zero nor in use
     Then in every trial, the reference of the IUT is neither zero nor in use

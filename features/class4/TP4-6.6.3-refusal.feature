@@ -61,3 +61,19 @@ Feature: TP4-6.6.3 Connection refusal
     When the tester sends a CR with a longer called selector
     Then the IUT sends a DR or an ER
     And the IUT sends no CC
+
+  @id-9 @responder
+  Scenario: A CR of 129 octets is not accepted
+    Otherwise the stack accepts a CR that is longer than 13.3 allows.
+
+    Given the user listens
+    When the tester sends a CR with length 32, 129 octets in all
+    Then the IUT sends no CC
+
+  @id-10 @responder
+  Scenario: A CR with SRC-REF 0 is not accepted
+    Otherwise the stack accepts a reference of zero, which 6.5.4 rules out.
+
+    Given the user listens
+    When the tester sends a CR with SRC-REF 0
+    Then the IUT sends no CC with DST-REF 0

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -25,6 +26,8 @@ type exchange struct {
 	failedToRead error
 	// byUnit and byIUTRef find a trial that wants everything, by an NPDU that it sent and by the reference in a CR that it got.
 	byUnit, byIUTRef map[uint16]*realPort
+	// zeroRef is the trial that has sent a CR with SRC-REF 0, whose answer names no reference.
+	zeroRef *realPort
 }
 
 func (x *exchange) attach(p *realPort) {
@@ -47,28 +50,36 @@ func (x *exchange) detach(p *realPort) {
 	for _, index := range []map[uint16]*realPort{x.byUnit, x.byIUTRef} {
 		maps.DeleteFunc(index, func(_ uint16, owner *realPort) bool { return owner == p })
 	}
-}
-
-// noteSent remembers an NPDU that the stack will discard, since its error report names no reference.
-func (x *exchange) noteSent(p *realPort, octets []byte) {
-	if npdu, err := osi.DecodeNPDU(octets); err != nil || !bytes.Equal(npdu.Dst, p.seat.IUTNSAP) {
-		x.mu.Lock()
-		defer x.mu.Unlock()
-		x.byUnit[npdu.UnitID] = p
+	if x.zeroRef == p {
+		x.zeroRef = nil
 	}
 }
 
-// addressee also finds the trial of a DR with DST-REF 0, which gives up a CR.
+// noteSent remembers what will get an answer that names no reference: an NPDU that the stack will discard, and a CR with SRC-REF 0.
+func (x *exchange) noteSent(p *realPort, octets []byte) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if npdu, err := osi.DecodeNPDU(octets); err != nil || !bytes.Equal(npdu.Dst, p.seat.IUTNSAP) {
+		x.byUnit[npdu.UnitID] = p
+	} else if t, err := osi.DecodeTPDU(npdu.Data, osi.Normal); err == nil && !npdu.IsSegment() && t.Type == osi.CR && t.SrcRef == 0 {
+		x.zeroRef = p
+	}
+}
+
+// addressee also finds the trial of a DR with DST-REF 0, which gives up a CR, and that of the answer to a CR with SRC-REF 0.
 func (x *exchange) addressee(tpdu []byte) *realPort {
 	ref, _ := tester.Addressee(tpdu)
 	p := x.ports[int(ref)]
-	if kind, _, _ := osi.Peek(tpdu); kind == osi.CR || kind == osi.DR {
+	switch kind, _, _ := osi.Peek(tpdu); {
+	case ref == 0 && (kind == osi.CC || kind == osi.ER):
+		return x.zeroRef
+	case kind == osi.CR || kind == osi.DR:
 		switch t, err := osi.DecodeTPDU(tpdu, osi.Normal); {
 		case err != nil:
 		case kind == osi.CR && p != nil && p.everything:
 			x.byIUTRef[t.SrcRef] = p
 		case kind == osi.DR && ref == 0:
-			return x.byIUTRef[t.SrcRef]
+			return cmp.Or(x.byIUTRef[t.SrcRef], x.zeroRef)
 		}
 	}
 	return p

@@ -106,7 +106,9 @@ func (l *lowerTester) build(d description) osi.TPDU {
 		tpdu.Checksums = 0
 	}
 	if tpdu.Data = l.data(&tpdu, c, d); d.has("128 octets in all") {
-		padTo128(&tpdu)
+		padTo(longestCR, &tpdu)
+	} else if d.has("129 octets in all") {
+		padTo(longestCR+1, &tpdu)
 	}
 	return tpdu
 }
@@ -149,10 +151,10 @@ func (l *lowerTester) offer(tpdu *osi.TPDU, c *connection, d description) {
 	tpdu.Params = osi.Params{}.With(osi.ParamTPDUSize, power).WithSelectors(calling, called).WithOptions(options).WithAckTime(max(testerAckTime.Truncate(tick), tick))
 }
 
-// padTo128 adds an undefined parameter, which a CR may have.
-func padTo128(tpdu *osi.TPDU) {
+// padTo adds an undefined parameter, which a CR may have.
+func padTo(length int, tpdu *osi.TPDU) {
 	const undefined, codeAndLength = 0xDD, 2
-	if room := longestCR - tpdu.HeaderLen() - len(tpdu.Data) - codeAndLength; room >= 0 {
+	if room := length - tpdu.HeaderLen() - len(tpdu.Data) - codeAndLength; room >= 0 {
 		tpdu.Params = tpdu.Params.With(undefined, make([]byte, room)...)
 	}
 }

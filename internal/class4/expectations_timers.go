@@ -15,6 +15,8 @@ func timerPhrases() []phrase {
 	return []phrase{
 		newPhrase(`the IUT sends its oldest (CR|CC|DR|DT|ED) N times in all(, though AKs raise the credit)?`, "the IUT sends its oldest CR/CC/DR/DT/ED N times in all[, though AKs raise the credit]",
 			"Or fewer times, if I or the declared R runs out first. Such an AK follows each copy, and acknowledges nothing", plain(sendsNTimes)),
+		newPhrase(`the IUT repeats its (DR|DT|ED) when T1 expires, though the tester keeps sending (an? .+)`, "the IUT repeats its DR/DT/ED when T1 expires, though the tester keeps sending TPDU",
+			"Twice in each `t1_min`, or 500 times in the whole wait if that is less often", repeatsDespite),
 		newPhrase(`the IUT has sent an AK that acknowledges DT 0 within A`, "the IUT has sent an AK that acknowledges DT 0 within A", "Counted from that DT",
 			plain(func([]string) step {
 				return step{what: "the first AK", expected: "one within A of DT 0", deadline: firstAKDue, observe: firstAK}
@@ -37,7 +39,7 @@ func timerPhrases() []phrase {
 			})),
 		newPhrase(`I is stated, or has been measured on a connection that the IUT (initiated|accepted)`,
 			"I is stated, or has been measured on a connection that the IUT initiated/accepted", "That connection is released", plain(findsInactivity)),
-		newPhrase(`the IUT sends an AK in each of (\d) intervals of W(, while its user sends data)?`, "the IUT sends an AK in each of N intervals of W[, while its user sends data]",
+		newPhrase(`the IUT sends an AK in each of (\d) intervals of W(?:, while (its user sends|the tester expedites) data)?`, "the IUT sends an AK in each of N intervals of W[, while its user sends/the tester expedites data]",
 			"The tester's own AKs raise the credit, so that they call for no confirmation", plain(repeatsAK)),
 	}
 }
@@ -103,6 +105,24 @@ func sendsNTimes(g []string) step {
 		}
 	}
 	return s
+}
+
+func repeatsDespite(g []string) (step, error) {
+	const mostTPDUs = 500
+	traffic, err := describe(g[2], false)
+	if err != nil {
+		return step{}, err
+	}
+	s, err := sends([]string{"", "sends", "a repeated " + g[1], "when T1 expires"})
+	s.wait = func(l *lowerTester, wait func()) {
+		came := func() bool { return s.observe(l.Trace).settled }
+		interval := max(l.PICS.Timers.T1Min/2, l.longestT1()/mostTPDUs)
+		for l.err == nil && l.now+interval < s.deadline(l.Trace) && !l.await(interval, came) {
+			l.put(l.npdus([]description{traffic})...)
+		}
+		wait()
+	}
+	return s, err
 }
 
 // endedByIOrR says whether another timer may have ended the retransmissions.
@@ -229,14 +249,25 @@ func repeatsAK(g []string) step {
 	return step{what: "the AKs of an idle receiver", expected: "one with the current edge in each interval of W", deadline: deadline, observe: observe,
 		wait: func(l *lowerTester, wait func()) {
 			const sendsInW = 8
-			for g[2] != "" && l.err == nil && !observe(l.Trace).settled && l.now < deadline(l.Trace) && l.ask(l.on, iut.Request{Op: iut.OpSend, Data: l.payload(1)}) {
-				l.receive(usualCredit)
+			for g[2] != "" && l.err == nil && !observe(l.Trace).settled && l.now < deadline(l.Trace) && l.exchange(g[2] == "the tester expedites") {
 				l.await(min(l.windowTime()/sendsInW, deadline(l.Trace)-l.now), func() bool { return observe(l.Trace).settled })
 			}
 			l.raising = true
 			wait()
 			l.raising = false
 		}}
+}
+
+// exchange passes one TSDU that calls for no AK of the IUT's, and reports whether it could.
+func (l *lowerTester) exchange(expedited bool) bool {
+	if expedited {
+		return l.expedite(l.payload(1))
+	}
+	sent := l.ask(l.on, iut.Request{Op: iut.OpSend, Data: l.payload(1)})
+	if sent {
+		l.receive(usualCredit)
+	}
+	return sent
 }
 
 func firstAKDue(t *Trace) time.Duration { return t.on.in.firstAt + t.ackTime() + t.tolerance() }

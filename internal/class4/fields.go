@@ -28,6 +28,8 @@ const (
 	small   = `\d{1,5}`
 	octets  = `(?:[0-9A-F]{2})`
 	counted = `\d{1,9}|(?:next|edge|limit)(?:[+-]\d{1,3})?`
+
+	segmentList = `(?:1-2|2-3|[1-3])(?: (?:1-2|2-3|[1-3]))*`
 )
 
 func is(test func(*observed) bool) func(*Trace, *observed, string) bool {
@@ -82,6 +84,7 @@ var fields = []field{
 	{name: "the agreed size", meaning: "data that fills the TPDU"},
 	{name: "one octet over the agreed size"},
 	{name: "128 octets in all", meaning: "an undefined parameter fills a CR"},
+	{name: "129 octets in all"},
 	{name: "reason", value: `\d{1,3}`, meaning: "of a DR, or the cause of an ER"},
 	{name: "DST-REF", value: `0|unknown|another`, meaning: "`unknown` is none of the IUT's, and `another` none of the tester's", matches: hasDstRef},
 	{name: "SRC-REF", value: `0|another|own|first`, meaning: "`own` is the sender's on this connection, and `first` that on the first", matches: hasSrcRef},
@@ -98,7 +101,7 @@ var fields = []field{
 	{name: "another area", meaning: "in the tester's NSAP"},
 	{name: "another N-selector", meaning: "in the tester's NSAP"},
 	{name: "another destination", meaning: "in place of the IUT's NSAP"},
-	{name: "segments", value: `[1-3](?: [1-3])*`, meaning: "which of its NPDU's three segments are sent, in order"},
+	{name: "segments", value: segmentList, meaning: "which of its NPDU's three segments are sent, in order; `1-2` and `2-3` are two of them as one"},
 	{name: "the identifier of the first NPDU", meaning: "of those that steps have cut"},
 	{name: "lifetime", value: `\d{1,2}`, meaning: "in seconds"},
 	{name: "no segmentation part"},

@@ -30,6 +30,20 @@ func (l *lowerTester) npdus(all []description) [][]byte {
 	return whole
 }
 
+// joined makes one segment of adjacent ones, as a copy of their NPDU that took another route may have been cut.
+func joined(segments [][]byte) []byte {
+	if len(segments) == 1 {
+		return segments[0]
+	}
+	whole, _ := osi.DecodeNPDU(segments[0]) // the tester has encoded them
+	for _, octets := range segments[1:] {
+		next, _ := osi.DecodeNPDU(octets)
+		whole.Data, whole.MoreSegments = slices.Concat(whole.Data, next.Data), next.MoreSegments
+	}
+	octets, _ := whole.Encode() // it is no longer than the NPDU that was cut
+	return octets
+}
+
 func (l *lowerTester) describedHeader(d description) osi.NPDU {
 	const congested = 0x08
 	npdu := l.npdu(nil)

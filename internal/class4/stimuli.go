@@ -21,7 +21,7 @@ func stimuli() []phrase {
 			"The fields are those of the tester's CC or CR. The scenario does not apply if the IUT does not agree to an option among them", established),
 		newPhrase(`the IUT has (initiated|accepted) (\d{1,2}) connections, each released by the tester`, "the IUT has initiated/accepted N connections, each released by the tester",
 			"One after another", plain(establishedInTurn)),
-		newPhrase(`the tester turns to the (first|second) connection`, "the tester turns to the first/second connection", "The steps after it concern that one",
+		newPhrase(`the tester turns to the (first|second|third) connection`, "the tester turns to the first/second/third connection", "The steps after it concern that one",
 			plain(func(g []string) step {
 				return step{act: func(*lowerTester) {}, enter: func(t *Trace) { t.on = t.connection(ordinal(g[1])) }}
 			})),
@@ -36,7 +36,7 @@ func stimuli() []phrase {
 		newPhrase(`the user (sends|expedites|tries to send|tries to expedite) `+tsdus, "the user sends/expedites/tries to send/tries to expedite TSDUS",
 			"The adapter may refuse a try", userTransfers),
 		newPhrase(`the tester sends (an? .+)`, "the tester sends TPDU [and TPDU]…", "In one NSDU. A DT waits for credit, unless its number is given from `limit`", testerSends),
-		newPhrase(`the tester sends segments? ([1-3](?: [1-3])*) of the (first|second) NPDU`, "the tester sends segments N… of the first/second NPDU",
+		newPhrase(`the tester sends segments? (`+segmentList+`) of the (first|second) NPDU`, "the tester sends segments N… of the first/second NPDU",
 			"Of those that steps have cut", plain(func(g []string) step {
 				return step{act: func(l *lowerTester) { l.sendSegments(ordinal(g[2])-1, g[1]) }, unmet: unsent}
 			})),
@@ -67,7 +67,7 @@ func stimuli() []phrase {
 	}
 }
 
-func ordinal(word string) int { return map[string]int{"first": 1, "second": 2}[word] }
+func ordinal(word string) int { return map[string]int{"first": 1, "second": 2, "third": 3}[word] }
 
 func testersHandshake(role string) description {
 	return description{kind: map[string]osi.Type{"initiated": osi.CC, "accepted": osi.CR}[role]}
@@ -281,8 +281,8 @@ func unsent(t *Trace) observation {
 
 func (l *lowerTester) sendSegments(npdu int, list string) {
 	for word := range strings.FieldsSeq(list) {
-		if i := atoi(word) - 1; npdu < len(l.cut) && i < len(l.cut[npdu]) {
-			l.put(l.cut[npdu][i])
+		if first, last := atoi(word[:1]), atoi(word[len(word)-1:]); npdu < len(l.cut) && first <= len(l.cut[npdu]) {
+			l.put(joined(l.cut[npdu][first-1 : min(last, len(l.cut[npdu]))]))
 		}
 	}
 }

@@ -84,6 +84,18 @@ func class4Designs() []Variant {
 		design("terse-cc", "returns neither selectors nor its acknowledgement time in a CC", rewriting(outgoing, osi.CC, func(t *tpdu) {
 			t.Params = without(t.Params, osi.ParamCallingTSEL, osi.ParamCalledTSEL, osi.ParamAckTime)
 		})),
+		design("omits-defaults", "leaves out of its CR and CC each parameter that has its default value", outgoing(func(t *tpdu) action {
+			if !t.is(osi.CR, osi.CC) {
+				return keep
+			}
+			if t.Params.TPDUSize() == osi.MinTPDUSize {
+				t.Params = without(t.Params, osi.ParamTPDUSize)
+			}
+			if t.Params.Options() == osi.UseExpedited {
+				t.Params = without(t.Params, osi.ParamOptions)
+			}
+			return rewrite
+		})),
 		design("doubles-aks", "sends each AK twice", outgoing(func(t *tpdu) action {
 			if t.is(osi.AK) {
 				t.reply(t.npdu.Dst, t.TPDU)

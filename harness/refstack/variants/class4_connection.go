@@ -1,6 +1,7 @@
 package variants
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/atnconform/atnconform/harness/iut"
@@ -58,6 +59,17 @@ func establishmentFaults() []Variant {
 			t.Format, t.Checksums = t.latest.format, t.latest.checksums
 		})),
 		breaks(negotiation, "cr-of-127-octets", "ignores a CR of 128 octets", incoming(func(t *tpdu) action { return dropIf(t.is(osi.CR) && len(t.octets) >= 128) })),
+		breaks(negotiation, "full-dt-lost", "drops a DT that fills the agreed size", incoming(func(t *tpdu) action {
+			return dropIf(t.is(osi.DT) && t.conn != nil && len(t.octets) == t.conn.size)
+		})),
+		breaks(negotiation, "ed-needs-fletcher", "drops an ED without the 16-bit checksum, whatever was agreed", incoming(func(t *tpdu) action {
+			return dropIf(t.is(osi.ED) && t.Checksums&osi.Fletcher == 0)
+		})),
+		breaks(negotiation, "declines-and-uses", "declines expedited data in its CC, and uses it if the CR proposed it",
+			onSent(osi.CC, func(t *tpdu, _ *conn) { withOptions(t, t.Params.Options()&^osi.UseExpedited) })),
+		breaks(refusal, "takes-long-cr", "accepts a CR of more than 128 octets", rewriting(incoming, osi.CR, func(t *tpdu) { t.Params = without(t.Params, 0xDD) })),
+		breaks(refusal, "takes-reference-0", "accepts a CR with SRC-REF 0", rewriting(incoming, osi.CR, func(t *tpdu) { t.SrcRef = cmp.Or(t.SrcRef, unusedRef) }),
+			rewriting(outgoing, osi.CC, func(t *tpdu) { t.DstRef %= unusedRef })),
 		breaks(refusal, "selector-prefix", "compares only as much of the called selector as its listener's has", rewriting(incoming, osi.CR, func(t *tpdu) {
 			if called := t.Params.CalledTSEL(); len(called) > 2 {
 				t.Params = without(t.Params, osi.ParamCalledTSEL).With(osi.ParamCalledTSEL, called[:2]...)
@@ -254,6 +266,12 @@ func checksumFaults() []Variant {
 			t.Checksums = osi.Fletcher
 			return rewrite
 		})),
+		breaks(checksum, "declines-non-use", "declines non-use of the checksum in its CC, and goes by the CR in what it accepts",
+			onSent(osi.CC, func(t *tpdu, _ *conn) { withOptions(t, t.Params.Options()&^osi.NoChecksum) }),
+			outgoing(func(t *tpdu) action {
+				t.Checksums = cmp.Or(t.Checksums, osi.Fletcher)
+				return rewrite
+			})),
 		breaks(checksum, "checksum-always-needed", "needs a checksum though its non-use was agreed", incoming(func(t *tpdu) action { return dropIf(t.Checksums == 0) })),
 		breaks(checksum, "dc-without-checksum", "sends its DC without a checksum", rewriting(outgoing, osi.DC, func(t *tpdu) { t.Checksums = 0 })),
 		breaks(checksum, "checksum-ends-refused", "drops a DT whose checksum has an octet 00 or FF", incoming(func(t *tpdu) action {

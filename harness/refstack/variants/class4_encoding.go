@@ -79,6 +79,34 @@ func encodingFaults() []Variant {
 		breaks("TP4-13.3", "cr-with-dst-ref", "puts DST-REF 1 in its CR", rewriting(outgoing, osi.CR, func(t *tpdu) { t.DstRef = 1 })),
 		breaks(defaults, "default-size-1024", "takes 1024 octets as the default size", defaultsTo(osi.ParamTPDUSize, 10)),
 		breaks(defaults, "default-options-wrong", "takes non-use of both checksum and expedited data as the default", defaultsTo(osi.ParamOptions, byte(osi.NoChecksum))),
+		breaks(defaults, "default-not-expedited", "answers a CR without options by a CC without them, and then uses no expedited data", defaultsTo(osi.ParamOptions, 0),
+			onSent(osi.CC, func(t *tpdu, _ *conn) {
+				if t.Params.Options() == 0 {
+					t.Params = without(t.Params, osi.ParamOptions)
+				}
+			})),
+		breaks(defaults, "default-size-exclusive", "drops a DT of 128 octets where no size was given", func(b *build) {
+			sized := shared[bool](b)
+			incoming(func(t *tpdu) action {
+				if t.is(osi.CR, osi.CC) {
+					_, *sized = t.Params.Get(osi.ParamTPDUSize)
+				}
+				return dropIf(t.is(osi.DT) && !*sized && len(t.octets) == osi.MinTPDUSize)
+			})(b)
+		}),
+		breaks(defaults, "default-checksum-unsent", "sends DTs without a checksum where no options were given", func(b *build) {
+			stated := shared[bool](b)
+			incoming(func(t *tpdu) action {
+				if t.is(osi.CR, osi.CC) {
+					_, *stated = t.Params.Get(osi.ParamOptions)
+				}
+				return keep
+			}).then(rewriting(outgoing, osi.DT, func(t *tpdu) {
+				if !*stated {
+					t.Checksums = 0
+				}
+			}))(b)
+		}),
 		breaks("TP4-13.5", "dr-reason-undefined", "gives an undefined reason in its DR", rewriting(outgoing, osi.DR, func(t *tpdu) { t.Reason = 77 })),
 		breaks(dtSize, "size-without-header", "counts only the data against the TPDU size", onSent(osi.DT, func(t *tpdu, _ *conn) {
 			if !t.EOT {

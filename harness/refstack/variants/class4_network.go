@@ -1,8 +1,10 @@
 package variants
 
 import (
+	"slices"
 	"time"
 
+	"github.com/atnconform/atnconform/harness/iut"
 	"github.com/atnconform/atnconform/harness/osi"
 	"github.com/atnconform/atnconform/harness/refstack"
 )
@@ -33,6 +35,20 @@ func networkFaults() []Variant {
 		}),
 		breaks(reassembly, "fixed-reassembly-time", "holds segments for 15 s, whatever their lifetime", holdsSegments(func(time.Duration) time.Duration { return 15 * time.Second })),
 		breaks(reassembly, "lifetime-in-seconds", "takes the half seconds of a lifetime as seconds", holdsSegments(func(lifetime time.Duration) time.Duration { return 2 * lifetime })),
+		breaks(reassembly, "segment-restarts-timer", "restarts the reassembly timer with each segment", restartsReassembly),
+		breaks(reassembly, "drops-overlaps", "drops a segment that overlaps another", func(b *build) {
+			earlier := shared[[]osi.NPDU](b)
+			arrivingNPDU(func(n *osi.NPDU, damaged bool) action {
+				if damaged || !n.IsSegment() {
+					return keep
+				}
+				overlaps := slices.ContainsFunc(*earlier, func(e osi.NPDU) bool {
+					return e.UnitID == n.UnitID && len(e.Data) != len(n.Data) && int(e.Offset) < int(n.Offset)+len(n.Data) && int(n.Offset) < int(e.Offset)+len(e.Data)
+				})
+				*earlier = append(*earlier, *n)
+				return dropIf(overlaps)
+			})(b)
+		}),
 		breaks(reassembly, "reassembly-without-source", "joins segments by their data unit identifier alone", func(b *build) {
 			w := b.interceptor()
 			arrivingNPDU(func(n *osi.NPDU, damaged bool) action {
@@ -102,6 +118,31 @@ func rewriteIf(condition bool) action {
 		return rewrite
 	}
 	return keep
+}
+
+// restartsReassembly reassembles in place of the stack, and holds all segments for the lifetime of the latest.
+func restartsReassembly(b *build) {
+	type reassembly struct {
+		segments osi.Reassembler
+		until    time.Duration
+	}
+	held := shared[reassembly](b)
+	b.onRequest = append(b.onRequest, func(r *iut.Request) {
+		n, err := osi.DecodeNPDU(r.Data)
+		if r.Op != iut.OpNPDU || err != nil || !n.IsSegment() {
+			return
+		}
+		if r.Now >= held.until {
+			held.segments = osi.Reassembler{}
+		}
+		held.until = r.Now + n.Lifetime
+		nsdu, whole, _ := held.segments.Add(&n) // a segment that does not fit makes nothing whole
+		if n.Data, n.Offset, n.MoreSegments = nsdu, 0, false; !whole {
+			r.Op = iut.OpTick
+			return
+		}
+		r.Data, _ = n.Encode() // it is as long as it was before it was cut
+	})
 }
 
 // holdsSegments sets the reassembly time, by changing the lifetime from which the stack takes it.

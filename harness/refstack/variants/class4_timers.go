@@ -52,10 +52,36 @@ func timerFaults() []Variant {
 				}
 			}
 		})),
+		breaks(retransmission, "traffic-holds-copies", "repeats nothing within the lower bound of T1 after any TPDU", func(b *build) {
+			heard := shared[time.Duration](b)
+			incoming(func(t *tpdu) action {
+				*heard = t.now
+				return keep
+			}).then(outgoing(func(t *tpdu) action {
+				return dropIf(t.op == iut.OpTick && t.is(osi.DT, osi.ED, osi.DR) && t.now < *heard+b.options.T1Min)
+			}))(b)
+		}),
 		breaks(retransmission, "one-copy-more", "sends a TPDU N + 1 times", option(func(o *options) { o.MaxTransmissions++ })),
 		breaks(retransmission, "one-copy-less", "sends a TPDU N - 1 times", option(func(o *options) { o.MaxTransmissions-- })),
 		breaks(retransmission, "gives-up-without-dr", "gives up without a DR", option(func(o *options) { o.SilentGiveUp = true })),
 		breaks(acknowledgement, "ak-after-a", "holds an AK back for longer than it announces", option(func(o *options) { o.AckDelay = o.AckTime * 3 / 2 })),
+		breaks(acknowledgement, "dt-cancels-ak", "forgets a delayed AK when it sends a DT or an EA", option(func(o *options) { o.AckDelay = o.AckTime * 3 / 4 }),
+			losesTimedAK(func(t *tpdu) bool { return t.is(osi.DT, osi.EA) })),
+		breaks("TP4-12.2.3.8.1", "ea-stands-for-ak", "does not repeat its AK if it has sent an EA meanwhile", losesTimedAK(func(t *tpdu) bool { return t.is(osi.EA) })),
+		breaks("TP4-12.2.3.8.1", "one-window-timer", "repeats the AK of only its latest connection", outgoing(func(t *tpdu) action {
+			return dropIf(t.is(osi.AK) && t.op == iut.OpTick && t.conn != t.latest)
+		})),
+		breaks(inactivity, "one-inactivity-timer", "restarts the I of every connection on an AK for one", incoming(func(t *tpdu) action {
+			if t.is(osi.AK) && t.conn != nil {
+				for _, other := range t.conns {
+					if other != t.conn && other.open && !other.released {
+						ak := osi.TPDU{Type: osi.AK, Format: other.format, Checksums: other.checksums, DstRef: other.ref}
+						t.before = ak.Append(t.before, t.npdu.Dst, t.npdu.Src)
+					}
+				}
+			}
+			return keep
+		})),
 		breaks(inactivity, "no-inactivity", "has no inactivity timer", trueInactivity(func(time.Duration) time.Duration { return year })),
 		breaks(inactivity, "no-inactivity-unstated", "has no inactivity timer, and states none", option(func(o *options) { o.Inactivity = year })).needing("timers-unstated"),
 		breaks(inactivity, "half-inactivity", "releases after half of the I that it declares", trueInactivity(func(i time.Duration) time.Duration { return i / 2 })),
@@ -77,6 +103,22 @@ func stopsRepeating(kind osi.Type, after func(*tpdu) bool) change {
 	}).then(outgoing(func(t *tpdu) action {
 		return dropIf(t.is(kind) && t.op == iut.OpTick && t.conn != nil && t.conn.counter > 0)
 	}))
+}
+
+// losesTimedAK drops the AK that a timer sends, if the stack has sent something else since the one before.
+func losesTimedAK(after func(*tpdu) bool) change {
+	return outgoing(func(t *tpdu) action {
+		switch {
+		case t.conn == nil:
+		case after(t):
+			t.conn.counter++
+		case t.is(osi.AK):
+			since := t.conn.counter
+			t.conn.counter = 0
+			return dropIf(since > 0 && t.op == iut.OpTick)
+		}
+		return keep
+	})
 }
 
 // inactivityIgnores runs a second inactivity timer, which one type of TPDU does not restart. A short W wakes the stack to check it.

@@ -45,6 +45,8 @@ type tpdu struct {
 	// place counts the TPDUs before it in its NSDU, and damaged says that its checksum is wrong.
 	place   int
 	damaged bool
+	// before holds TPDUs that a filter puts ahead of it in the NSDU.
+	before []byte
 }
 
 func (t *tpdu) is(kinds ...osi.Type) bool { return slices.Contains(kinds, t.Type) }
@@ -272,7 +274,7 @@ func (w *interceptor) filter(npdu *osi.NPDU, arriving bool) (nsdu []byte) {
 		if done != drop && !t.damaged && t.conn != nil {
 			done = max(done, t.conn.follow(t, arriving))
 		}
-		switch done {
+		switch nsdu = append(nsdu, t.before...); done {
 		case keep:
 			nsdu = append(nsdu, octets...)
 		case rewrite:
