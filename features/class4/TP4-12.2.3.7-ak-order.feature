@@ -79,7 +79,7 @@ Feature: TP4-12.2.3.7 Sequencing of received AKs
     And the tester sends an AK
     And the tester sends an AK with subsequence 0, credit 0
     And the user sends "a"
-    Then provided that the IUT sends a DT
+    Then provided that the IUT has 1 DTs outstanding
     When the tester acknowledges all that comes, with credit 4
     And the tester sends an AK with subsequence 1, credit 0
     And the user sends "b"

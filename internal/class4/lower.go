@@ -198,6 +198,12 @@ func (l *lowerTester) establish(terms description) {
 
 // release is the postamble, which leaves a shared IUT as it was. A virtual clock has a reset instead.
 func (l *lowerTester) release() {
+	for _, o := range l.received {
+		// Otherwise the next CR with SRC-REF 0 would be a duplicate.
+		if l.Real && o.Type == osi.CC && o.DstRef == 0 {
+			l.send(osi.TPDU{Type: osi.DR, DstRef: o.SrcRef, Reason: osi.ReasonNormal, Checksums: osi.Fletcher})
+		}
+	}
 	for _, c := range l.connections {
 		if c == nil || !l.Real {
 			continue

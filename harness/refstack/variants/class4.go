@@ -116,8 +116,12 @@ func class4Designs() []Variant {
 
 var (
 	neverConfirms = outgoing(func(t *tpdu) action {
-		_, confirms := t.Params.FlowConfirmation()
-		return dropIf(t.is(osi.AK) && confirms)
+		if _, confirms := t.Params.FlowConfirmation(); !t.is(osi.AK) || !confirms {
+			return keep
+		}
+		// It is still sent if it stands for an AK that was being held back.
+		t.Params = without(t.Params, osi.ParamFlowConfirmation)
+		return max(rewrite, dropIf(t.conn == nil || t.Number == t.conn.lastAK.Number))
 	})
 	dropsEarly = incoming(func(t *tpdu) action {
 		return dropIf(t.is(osi.DT) && t.conn != nil && t.conn.ahead(t) > 0)

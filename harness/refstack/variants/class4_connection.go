@@ -69,7 +69,12 @@ func establishmentFaults() []Variant {
 			onSent(osi.CC, func(t *tpdu, _ *conn) { withOptions(t, t.Params.Options()&^osi.UseExpedited) })),
 		breaks(refusal, "takes-long-cr", "accepts a CR of more than 128 octets", rewriting(incoming, osi.CR, func(t *tpdu) { t.Params = without(t.Params, 0xDD) })),
 		breaks(refusal, "takes-reference-0", "accepts a CR with SRC-REF 0", rewriting(incoming, osi.CR, func(t *tpdu) { t.SrcRef = cmp.Or(t.SrcRef, unusedRef) }),
-			rewriting(outgoing, osi.CC, func(t *tpdu) { t.DstRef %= unusedRef })),
+			rewriting(outgoing, osi.CC, func(t *tpdu) { t.DstRef %= unusedRef }),
+			onReceived(osi.DR, func(t *tpdu, l *conn) {
+				if l.peerRef == unusedRef {
+					t.SrcRef = unusedRef
+				}
+			})),
 		breaks(refusal, "selector-prefix", "compares only as much of the called selector as its listener's has", rewriting(incoming, osi.CR, func(t *tpdu) {
 			if called := t.Params.CalledTSEL(); len(called) > 2 {
 				t.Params = without(t.Params, osi.ParamCalledTSEL).With(osi.ParamCalledTSEL, called[:2]...)

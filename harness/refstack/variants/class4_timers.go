@@ -67,6 +67,11 @@ func timerFaults() []Variant {
 		breaks(acknowledgement, "ak-after-a", "holds an AK back for longer than it announces", option(func(o *options) { o.AckDelay = o.AckTime * 3 / 2 })),
 		breaks(acknowledgement, "dt-cancels-ak", "forgets a delayed AK when it sends a DT or an EA", option(func(o *options) { o.AckDelay = o.AckTime * 3 / 4 }),
 			losesTimedAK(func(t *tpdu) bool { return t.is(osi.DT, osi.EA) })),
+		breaks(acknowledgement, "ak-cancels-ak", "forgets a delayed AK when a duplicate AK comes", option(func(o *options) { o.AckDelay = o.AckTime * 3 / 4 }),
+			outgoing(func(t *tpdu) action {
+				_, confirms := t.Params.FlowConfirmation()
+				return dropIf(confirms)
+			})),
 		breaks("TP4-12.2.3.8.1", "ea-stands-for-ak", "does not repeat its AK if it has sent an EA meanwhile", losesTimedAK(func(t *tpdu) bool { return t.is(osi.EA) })),
 		breaks("TP4-12.2.3.8.1", "one-window-timer", "repeats the AK of only its latest connection", outgoing(func(t *tpdu) action {
 			return dropIf(t.is(osi.AK) && t.op == iut.OpTick && t.conn != t.latest)
