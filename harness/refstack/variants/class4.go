@@ -17,7 +17,7 @@ func Class4() []Variant { return slices.Clone(class4Catalogue()) }
 
 var class4Catalogue = sync.OnceValue(func() []Variant {
 	return slices.Concat(class4Designs(), establishmentFaults(), releaseFaults(), associationFaults(), checksumFaults(),
-		transferFaults(), expeditedFaults(), flowFaults(), numberFaults(), timerFaults(), encodingFaults(), networkFaults())
+		transferFaults(), expeditedFaults(), flowFaults(), numberFaults(), timerFaults(), encodingFaults(), defaultFaults(), networkFaults())
 })
 
 // breaks is a fault of class 4, in a stack that has every option.

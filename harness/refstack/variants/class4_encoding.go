@@ -40,7 +40,7 @@ func defaultsTo(code, value byte) change {
 }
 
 func encodingFaults() []Variant {
-	const variablePart, defaults, dtSize = "TP4-13.2.3", "TP4-13.3.4", "TP4-13.7.5"
+	const variablePart, dtSize = "TP4-13.2.3", "TP4-13.7.5"
 	return []Variant{
 		breaks("TP4-13.2.1", "li-unread", "does not read the LI of a DT", repairedDT(func(b []byte) (wrong bool) {
 			if wrong = b[1] == byte(osi.DT) && b[0] != 8; wrong {
@@ -77,6 +77,29 @@ func encodingFaults() []Variant {
 			}
 		})),
 		breaks("TP4-13.3", "cr-with-dst-ref", "puts DST-REF 1 in its CR", rewriting(outgoing, osi.CR, func(t *tpdu) { t.DstRef = 1 })),
+		breaks("TP4-13.5", "dr-reason-undefined", "gives an undefined reason in its DR", rewriting(outgoing, osi.DR, func(t *tpdu) { t.Reason = 77 })),
+		breaks(dtSize, "size-without-header", "counts only the data against the TPDU size", onSent(osi.DT, func(t *tpdu, _ *conn) {
+			if !t.EOT {
+				t.Data = append(slices.Clone(t.Data), make([]byte, t.HeaderLen())...)
+			}
+		})),
+		breaks(dtSize, "takes-long-dt", "accepts a DT of any length", onReceived(osi.DT, func(t *tpdu, l *conn) { t.Data = t.Data[:min(len(t.Data), l.size-t.HeaderLen())] })),
+		breaks("TP4-13.8", "long-ed", "sends an ED of 17 octets", rewriting(outgoing, osi.ED, func(t *tpdu) {
+			if len(t.Data) == 16 {
+				t.Data = append(slices.Clone(t.Data), 0)
+			}
+		})),
+		breaks("TP4-13.9.3", "ak-top-bit", "sets the top bit of the number in its AKs, and leaves the checksum as it was", sentOctets(func(npdu []byte) {
+			if tpdu := npdu[npdu[1]:]; len(tpdu) > 4 && npdu[4]&0x40 == 0 && osi.Type(tpdu[1]&0xF0) == osi.AK {
+				tpdu[4] |= 0x80
+			}
+		})),
+	}
+}
+
+func defaultFaults() []Variant {
+	const defaults = "TP4-13.3.4"
+	return []Variant{
 		breaks(defaults, "default-size-1024", "takes 1024 octets as the default size", defaultsTo(osi.ParamTPDUSize, 10)),
 		breaks(defaults, "default-options-wrong", "takes non-use of both checksum and expedited data as the default", defaultsTo(osi.ParamOptions, byte(osi.NoChecksum))),
 		breaks(defaults, "default-not-expedited", "answers a CR without options by a CC without them, and then uses no expedited data", defaultsTo(osi.ParamOptions, 0),
@@ -107,22 +130,5 @@ func encodingFaults() []Variant {
 				}
 			}))(b)
 		}),
-		breaks("TP4-13.5", "dr-reason-undefined", "gives an undefined reason in its DR", rewriting(outgoing, osi.DR, func(t *tpdu) { t.Reason = 77 })),
-		breaks(dtSize, "size-without-header", "counts only the data against the TPDU size", onSent(osi.DT, func(t *tpdu, _ *conn) {
-			if !t.EOT {
-				t.Data = append(slices.Clone(t.Data), make([]byte, t.HeaderLen())...)
-			}
-		})),
-		breaks(dtSize, "takes-long-dt", "accepts a DT of any length", onReceived(osi.DT, func(t *tpdu, l *conn) { t.Data = t.Data[:min(len(t.Data), l.size-t.HeaderLen())] })),
-		breaks("TP4-13.8", "long-ed", "sends an ED of 17 octets", rewriting(outgoing, osi.ED, func(t *tpdu) {
-			if len(t.Data) == 16 {
-				t.Data = append(slices.Clone(t.Data), 0)
-			}
-		})),
-		breaks("TP4-13.9.3", "ak-top-bit", "sets the top bit of the number in its AKs, and leaves the checksum as it was", sentOctets(func(npdu []byte) {
-			if tpdu := npdu[npdu[1]:]; len(tpdu) > 4 && npdu[4]&0x40 == 0 && osi.Type(tpdu[1]&0xF0) == osi.AK {
-				tpdu[4] |= 0x80
-			}
-		})),
 	}
 }

@@ -36,19 +36,7 @@ func networkFaults() []Variant {
 		breaks(reassembly, "fixed-reassembly-time", "holds segments for 15 s, whatever their lifetime", holdsSegments(func(time.Duration) time.Duration { return 15 * time.Second })),
 		breaks(reassembly, "lifetime-in-seconds", "takes the half seconds of a lifetime as seconds", holdsSegments(func(lifetime time.Duration) time.Duration { return 2 * lifetime })),
 		breaks(reassembly, "segment-restarts-timer", "restarts the reassembly timer with each segment", restartsReassembly),
-		breaks(reassembly, "drops-overlaps", "drops a segment that overlaps another", func(b *build) {
-			earlier := shared[[]osi.NPDU](b)
-			arrivingNPDU(func(n *osi.NPDU, damaged bool) action {
-				if damaged || !n.IsSegment() {
-					return keep
-				}
-				overlaps := slices.ContainsFunc(*earlier, func(e osi.NPDU) bool {
-					return e.UnitID == n.UnitID && len(e.Data) != len(n.Data) && int(e.Offset) < int(n.Offset)+len(n.Data) && int(n.Offset) < int(e.Offset)+len(e.Data)
-				})
-				*earlier = append(*earlier, *n)
-				return dropIf(overlaps)
-			})(b)
-		}),
+		breaks(reassembly, "drops-overlaps", "drops a segment that overlaps another", dropsOverlaps),
 		breaks(reassembly, "reassembly-without-source", "joins segments by their data unit identifier alone", func(b *build) {
 			w := b.interceptor()
 			arrivingNPDU(func(n *osi.NPDU, damaged bool) action {
@@ -151,4 +139,18 @@ func holdsSegments(hold func(lifetime time.Duration) time.Duration) change {
 		n.Lifetime = hold(n.Lifetime)
 		return rewriteIf(!damaged && n.IsSegment())
 	})
+}
+
+func dropsOverlaps(b *build) {
+	earlier := shared[[]osi.NPDU](b)
+	arrivingNPDU(func(n *osi.NPDU, damaged bool) action {
+		if damaged || !n.IsSegment() {
+			return keep
+		}
+		overlaps := slices.ContainsFunc(*earlier, func(e osi.NPDU) bool {
+			return e.UnitID == n.UnitID && len(e.Data) != len(n.Data) && int(e.Offset) < int(n.Offset)+len(n.Data) && int(n.Offset) < int(e.Offset)+len(e.Data)
+		})
+		*earlier = append(*earlier, *n)
+		return dropIf(overlaps)
+	})(b)
 }
