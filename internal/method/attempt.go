@@ -20,6 +20,8 @@ type observed struct {
 	restarts      int
 	// retries counts the attempts with other numbers.
 	retries int
+	// noFilter says, by whether a difference was wanted at once, that a search with the stack to itself found no filter with a memory.
+	noFilter map[bool]bool
 	// fullDelays says that short delays have shown nothing.
 	fullDelays bool
 	// differedSlightly lists the measurements in which twins have differed slightly in this attempt.

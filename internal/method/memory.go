@@ -118,7 +118,7 @@ func (a *Attempt) ignoresOutliers() (bool, error) {
 // allowForMemory plays further round trips if equal probes may be due to a filter such as a peak or a median.
 // Where a step asks for a difference at once, only a median is given more time.
 func (a *Attempt) allowForMemory(twins []tester.Trial, found probes, atOnce bool) (probes, error) {
-	if a.repeating {
+	if a.repeating || a.observed.noFilter[atOnce] {
 		return found, nil
 	}
 	a.Tester.Urgency = confirming
@@ -128,7 +128,11 @@ func (a *Attempt) allowForMemory(twins []tester.Trial, found probes, atOnce bool
 	}
 	before := len(a.Tester.Results)
 	memory, err := hasMemory()
+	calm := !slices.ContainsFunc(a.Tester.Results[before:], a.Tester.Timing.Rough)
 	discard(a.Tester.Results[before:], "it served only to find what kind of estimator the IUT has")
+	if err == nil && !memory && a.Tester.Alone && calm {
+		a.observed.noFilter = map[bool]bool{atOnce: true}
+	}
 	// If the stack did not get through that search, it may still have such a filter.
 	if _, halted := errors.AsType[*halt](err); halted && !atOnce || err == nil && memory {
 		trip := func(delay time.Duration) []tester.Action { return a.roundTrips(1, delay) }
