@@ -12,21 +12,16 @@ import (
 	"github.com/atnconform/atnconform/internal/method"
 )
 
-type (
-	// Stage holds the conditions that a scenario runs under: the Tester, the Table, and what the campaign has found so far.
-	Stage = method.Conditions
-	// Outcome is the Verdict on a scenario, with its Reason, Steps and Checks. Its trials are in the Stage's Tester.
-	Outcome = method.Outcome
-	// Check is a check with the Packets that it rests on, which have no frame numbers yet.
-	Check = method.Check
-)
+// Stage holds the conditions that a scenario runs under: the Tester, the Table, and what the campaign has found so far.
+type Stage method.Conditions
 
 // Narrowed is why a selection of clauses gives no verdict on ATN6.
 const Narrowed = method.Narrowed
 
 // Play runs a scenario. An error means that the campaign cannot go on.
 func Play(ctx context.Context, scenario features.Scenario, conditions Stage) (Outcome, error) {
-	return method.Run(ctx, scenario, conditions, method.Interpreter{Timer: runTimer, Class4: runClass4})
+	outcome, err := method.Run(ctx, scenario, method.Conditions(conditions), method.Interpreter{Timer: runTimer, Class4: runClass4})
+	return published(outcome), err
 }
 
 // runTimer has godog run a scenario of ATN6 or of congestion management.
