@@ -1,7 +1,7 @@
 @shall
 Feature: 5.5.2.6.5.2 Both bounds can be configured
   The lower and the upper bound of T1 are settings. Each is set to a new value
-  here, inside the range of the PICS, and must then take effect.
+  here, and must then take effect. A stack may refuse one outside the range of its PICS.
 
   @id-6 @configurable @search
   Scenario: In any history, configured bounds hold
@@ -37,6 +37,17 @@ Feature: 5.5.2.6.5.2 Both bounds can be configured
       Examples:
         | id | opener |
         | 2  | tester |
+
+    @id-10 @configurable @air-ground @if-observable @virtual-clock
+    Scenario: A configured lower bound takes effect below the stack's own too
+      Otherwise the stack accepts a lower bound below its own, and keeps to its own.
+      Given the IUT is configured with a lower bound of 50% of the lower bound
+      And a connection opened by either end
+      And the tester announces an acknowledgement time of 1% of the lower bound
+      When the tester acknowledges it after 2% of the lower bound
+      And the tester acknowledges 8 DTs in turn, each after 2% of the lower bound
+      And a probe measures T1
+      Then T1 rests at the lower bound
 
   Rule: The upper bound can be set
 

@@ -53,6 +53,10 @@ func (s Stack) roundsAway(fault Variant) bool {
 		// A constant that is 5% off moves T1 by less than 5% of its upper bound, and the formula is held to 6 ticks.
 		return fault.hiddenFrom > 0 && t.T1Max/20 <= 6*t.Granularity
 	}
+	if fault.Clause == configurable {
+		// A T1 that outlasts a round trip of one tick lies within two ticks of a bound of four.
+		return fault.hiddenFrom > 0 && t.T1Min <= 4*t.Granularity
+	}
 	return (fault.Clause == tableBounds || fault.Clause == bounded) && fault.HiddenBy(t.Granularity)
 }
 
