@@ -132,7 +132,7 @@ func (c *campaign) prepare(ctx context.Context) error {
 	err := c.explainSilence(ctx, venue, c.calibrate(ctx, venue))
 	release()
 	if err != nil {
-		return fmt.Errorf("%w%s", err, c.postscript(err))
+		return fmt.Errorf("%w%s", err, c.silenceDetails(err))
 	}
 	if err := c.takeOver(ctx); err != nil {
 		return err
@@ -150,8 +150,8 @@ func (c *campaign) takeOver(ctx context.Context) error {
 	return c.resume(ctx)
 }
 
-// postscript adds the bench's diagnostics to the error for a silent stack. Other errors include them already.
-func (c *campaign) postscript(err error) string {
+// silenceDetails adds the bench's diagnostics to the error for a silent stack. Other errors include them already.
+func (c *campaign) silenceDetails(err error) string {
 	if _, mute := errors.AsType[unanswered](err); mute {
 		return c.bench.Postscript()
 	}

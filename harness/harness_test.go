@@ -20,13 +20,13 @@ import (
 	"github.com/atnconform/atnconform/netem"
 )
 
-// fussy declines some configurations of the stack that it wraps.
-type fussy struct {
+// refusing declines some configurations of the stack that it wraps.
+type refusing struct {
 	iut.Stack
 	refuse func(iut.Config) string
 }
 
-func (f fussy) Handle(r iut.Request) iut.Answer {
+func (f refusing) Handle(r iut.Request) iut.Answer {
 	if r.Config != (iut.Config{}) && f.refuse(r.Config) != "" {
 		return iut.Answer{Error: f.refuse(r.Config)}
 	}
@@ -131,7 +131,7 @@ var _ = Describe("a campaign", func() {
 		config := reference("", "5.5.2.6.5.2")
 		stack, err := variants.Lookup("", config.Table)
 		Expect(err).NotTo(HaveOccurred())
-		config.Open = iut.InProcess("fussy", func() iut.Stack { return fussy{stack.New(), refuse} })
+		config.Open = iut.InProcess("refusing", func() iut.Stack { return refusing{stack.New(), refuse} })
 		judged := clause(run(config), "5.5.2.6.5.2")
 		Expect(judged.Verdict).To(Equal(want))
 		Expect(judged.Reason).To(ContainSubstring(reason))

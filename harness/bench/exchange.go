@@ -190,7 +190,7 @@ func (x *exchange) assemble(npdu *osi.NPDU, event iut.Event) ([]byte, []iut.Even
 
 func (x *exchange) stray(why string) { x.strays, x.lastStray = x.strays+1, why }
 
-func (x *exchange) postscript() string {
+func (x *exchange) strayDetails() string {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if x.strays == 0 {

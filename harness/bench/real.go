@@ -81,7 +81,7 @@ func (r *realtime) Reserve() (tester.Venue, func()) {
 func (r *realtime) Postscript() string {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	text := r.exchange.postscript()
+	text := r.exchange.strayDetails()
 	if r.Link != nil {
 		if refused := iut.Refused(r.Link); refused != nil {
 			text += "\n" + refused.Error()

@@ -15,6 +15,7 @@ var (
 	lowerAsGiven = regexp.MustCompile(`^the IUT is configured with a lower bound of ([\d.]+) s$`)
 	upperAsGiven = regexp.MustCompile(`^the IUT is configured with an upper bound of ([\d.]+) s$`)
 	halfway      = regexp.MustCompile(`^the IUT is configured with (a lower|an upper) bound halfway between its initial T1 and its \w+ bound$`)
+	lowerByShare = regexp.MustCompile(`^the IUT is configured with a lower bound of (\d+)% of the lower bound$`)
 	upperByShare = regexp.MustCompile(`^the IUT is configured with an upper bound of (\d+)% of the initial T1$`)
 )
 
@@ -36,6 +37,8 @@ func (s *scenario) bounds(stated []float64) bounds {
 		b = bounds{settings(low), settings(high)}
 	case shared != nil:
 		b = bounds{[]float64{lower}, settings(min(max(initial, lower), upper) * number(shared[1]) / 100)}
+	case s.mentions(lowerByShare):
+		b = bounds{settings(lower * number(s.step(lowerByShare)[1]) / 100), []float64{upper}}
 	case s.mentions(halfway):
 		b = s.halfway(lower, upper)
 	case s.givesBounds():
