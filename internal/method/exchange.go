@@ -37,7 +37,6 @@ func (a *Attempt) AnswerUntilSampled(after Quantity) error {
 
 // SendTogether has several DTs leave at once.
 func (a *Attempt) SendTogether(count int) error {
-	const fullCredit = 15
 	if count < 1 || count > fullCredit {
 		return fmt.Errorf("a flight has from 1 to %d DTs", fullCredit)
 	}

@@ -2,7 +2,6 @@ package method
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -27,15 +26,12 @@ func (a *Attempt) untilSampleDecides(twins []tester.Trial, found probes, trip fu
 			if pattern[0] == long && count > 8 {
 				break
 			}
-			longer := slices.Clone(twins)
+			var further []tester.Action
 			for i := range count {
-				longer = extended(longer, trip(pattern[i%len(pattern)])...)
-			}
-			for i := range longer {
-				longer[i].Name += fmt.Sprintf(", %d round trips later", count)
+				further = append(further, trip(pattern[i%len(pattern)])...)
 			}
 			before := len(a.Tester.Results)
-			after, err := a.probe(longer...)
+			after, err := a.probeAfter(twins, count, further)
 			if err != nil || after.spread() >= a.timing().Resolution() {
 				return after, err
 			}

@@ -65,9 +65,12 @@ func (a *Attempt) overlappingTrips(delay time.Duration) []tester.Action {
 	return []tester.Action{send, tester.Ack{After: a.Tester.Timing.Whole(delay), OldestOnly: true}, send, tester.Ack{OldestOnly: true}}
 }
 
+// fullCredit is the most that a CR or CC can grant.
+const fullCredit = 15
+
 // open starts a connection on which the tester announces an acknowledgement time.
 func (a *Attempt) open(ackTime time.Duration) tester.Open {
-	const longestAckTime, fullCredit = 65535 * time.Millisecond, 15
+	const longestAckTime = 65535 * time.Millisecond
 	ackTime = a.Tester.Timing.Whole(min(ackTime, longestAckTime)).Truncate(time.Millisecond)
 	return tester.Open{Role: a.role, AckTime: ackTime, Credit: fullCredit}
 }

@@ -43,7 +43,7 @@ func (a *Attempt) later(twins []tester.Trial, found probes, trips int) (probes, 
 		trips, delay = offTheBound/2, a.within(found.least(), scale(found.least(), 0.95))
 	}
 	for {
-		after, err := a.probeAfter(twins, trips, delay)
+		after, err := a.probeAfter(twins, trips, a.roundTrips(trips, delay))
 		if a.pinned(found) {
 			a.tripsOffBound = trips
 		}
@@ -61,7 +61,7 @@ func (a *Attempt) later(twins []tester.Trial, found probes, trips int) (probes, 
 func (a *Attempt) beforeForgetting(twins []tester.Trial, found probes, most int, delay time.Duration) (probes, error) {
 	for trips := 1; trips < most; trips += (trips + 1) / 2 {
 		before := len(a.Tester.Results)
-		after, err := a.probeAfter(twins, trips, delay)
+		after, err := a.probeAfter(twins, trips, a.roundTrips(trips, delay))
 		if err != nil || after.spread() >= a.timing().Resolution() {
 			return after, err
 		}
@@ -73,8 +73,8 @@ func (a *Attempt) beforeForgetting(twins []tester.Trial, found probes, most int,
 	return found, nil
 }
 
-func (a *Attempt) probeAfter(twins []tester.Trial, trips int, delay time.Duration) (probes, error) {
-	longer := extended(twins, a.roundTrips(trips, delay)...)
+func (a *Attempt) probeAfter(twins []tester.Trial, trips int, further []tester.Action) (probes, error) {
+	longer := extended(twins, further...)
 	for i := range longer {
 		longer[i].Name += fmt.Sprintf(", %d round trips later", trips)
 	}
